@@ -1,0 +1,94 @@
+"""A stage as a Dagster asset, with its blocking checks, row counts and preview."""
+
+import logging
+import re
+import time
+from collections.abc import Iterator
+
+import dagster as dg
+import polars as pl
+
+from tradewind.errors import TradewindError
+from tradewind.tables import Table
+
+from ...resources.workspace import Workspace
+from .stage import Stage
+from .step import SCHEMA_CHECK, Step, open_step
+from .versions import code_version
+
+logger = logging.getLogger("tradewind")
+_PREVIEW_ROWS = 8
+
+
+def asset_of(stage: Stage) -> dg.AssetsDefinition:
+    checks = {
+        SCHEMA_CHECK: "Columns, types and keys are as declared; every number is finite.",
+        **stage.checks,
+    }
+
+    @dg.asset(
+        name=stage.key,
+        description=stage.description,
+        group_name=stage.group,
+        deps=list(stage.after),
+        kinds={"polars", "parquet"},
+        code_version=code_version(),
+        partitions_def=dg.DynamicPartitionsDefinition(name=stage.key) if stage.partitions else None,
+        metadata={"dagster/column_schema": _column_schema(stage.writes[0])},
+        check_specs=[
+            dg.AssetCheckSpec(name, asset=stage.key, description=meaning, blocking=True)
+            for name, meaning in checks.items()
+        ],
+    )
+    def materialize(context: dg.AssetExecutionContext, workspace: Workspace) -> Iterator:
+        partition = context.partition_key if stage.partitions else None
+        label = f"{stage.key} {partition or ''}".strip()
+        logger.info("%s", label, extra={"under_way": True})
+        start, study, store = time.perf_counter(), workspace.study(), workspace.store()
+        if partition not in stage.partitions_of(study):
+            raise TradewindError(f"{study.file} no longer asks for {label}.")
+        with open_step(stage, partition, study, store) as step:
+            step.run()
+            results = [
+                dg.AssetCheckResult(check_name=name, passed=verdict.passed, description=verdict.detail)
+                for name, verdict in step.verdicts.items()
+            ]
+            # A failure is shown before `commit` refuses it; passes wait, to be tied to this materialization.
+            yield from (result for result in results if not result.passed)
+            record = step.commit(store)
+        if workspace.tidy_each_step:
+            store.tidy()
+        rows = record.rows[stage.writes[0].name]
+        logger.info("%-28s %12s rows %6.1f s", label, f"{rows:,}", time.perf_counter() - start)
+        yield dg.MaterializeResult(
+            metadata=_metadata(step), data_version=dg.DataVersion(record.version), check_results=results
+        )
+
+    return materialize
+
+
+def _column_schema(table: Table) -> dg.TableSchema:
+    return dg.TableSchema([dg.TableColumn(c.name, str(c.dtype), c.description) for c in table.columns])
+
+
+def _metadata(step: Step) -> dict[str, int | dg.MetadataValue]:
+    stage = step.recipe.stage
+    main = step.frames[stage.writes[0]]
+    metadata: dict[str, int | dg.MetadataValue] = {
+        "dagster/partition_row_count" if stage.partitions else "dagster/row_count": main.height,
+        "preview": _markdown(main.head(_PREVIEW_ROWS)),
+    }
+    metadata |= {f"rows in {table.name}": frame.height for table, frame in step.frames.items()}
+    cases = step.coverage.frame().group_by("topic", maintain_order=True).agg(pl.col("count").sum())
+    if cases.height:
+        metadata["coverage"] = _markdown(cases)
+    return metadata
+
+
+def _markdown(frame: pl.DataFrame) -> dg.MetadataValue:
+    def cell(value: object) -> str:
+        text = "" if value is None else f"{value:.6g}" if isinstance(value, float) else str(value)
+        return re.sub(r"([\\`*_\[\]<>|&!~#])", r"\\\1", " ".join(text.split()))
+
+    rows = [map(cell, frame.columns), ["---"] * frame.width, *(map(cell, row) for row in frame.iter_rows())]
+    return dg.MetadataValue.md("\n".join(f"| {' | '.join(row)} |" for row in rows))

@@ -1,0 +1,37 @@
+"""The `tradewind` command."""
+
+import sys
+from importlib import import_module
+from pkgutil import iter_modules
+
+import typer
+
+from tradewind.errors import TradewindError
+
+from . import commands
+
+
+def build_app() -> typer.Typer:
+    app = typer.Typer(
+        help="Regionalize a life-cycle inventory with world trade, and score every process.",
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+    )
+    for found in iter_modules(commands.__path__):
+        if command := getattr(import_module(f".{found.name}", commands.__name__), "app", None):
+            app.add_typer(command)
+    return app
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        stream.reconfigure(encoding="utf-8")  # pyright: ignore[reportAttributeAccessIssue]
+    try:
+        build_app()(prog_name="tradewind")
+    except TradewindError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)
+    except OSError as error:
+        print(f"Error: {error.filename or 'input or output'}: {error.strerror or error}", file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,31 @@
+"""`tradewind run`"""
+
+from typing import Annotated
+
+import typer
+
+from .options import DEFAULT_STORE, Format, FormatOption, SetOption, StoreOption, StudyArgument
+from .output import showing_progress
+
+app = typer.Typer()
+
+
+@app.command(rich_help_panel="Build")
+def run(
+    study: StudyArgument = None,
+    overrides: SetOption = None,
+    select: Annotated[
+        str | None,
+        typer.Option(
+            metavar="ASSETS",
+            help="Run these even if fresh: keys separated by commas; `production+` adds all that follows.",
+        ),
+    ] = None,
+    store: StoreOption = DEFAULT_STORE,
+    form: FormatOption = Format.TABLE,
+) -> None:
+    """Build whatever is missing or stale."""
+    with showing_progress():
+        from .. import runner
+
+        runner.run(study, store, overrides=overrides or (), select=select)

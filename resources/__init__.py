@@ -1,0 +1,1 @@
+"""All input and output: the study file, the store, readers, exporters and downloads."""

@@ -1,0 +1,22 @@
+"""Dagster's run history, kept inside the store so that the command line and the UI share it."""
+
+from pathlib import Path
+
+import dagster as dg
+
+from .files import replacing
+
+_SETTINGS = "telemetry:\n  enabled: false\n"
+
+
+def dagster_home(store_root: Path) -> Path:
+    home = store_root / "dagster"
+    if not (settings := home / "dagster.yaml").exists():
+        home.mkdir(exist_ok=True)
+        with replacing(settings) as draft:
+            draft.write_text(_SETTINGS, encoding="utf-8")
+    return home
+
+
+def open_instance(store_root: Path) -> dg.DagsterInstance:
+    return dg.DagsterInstance.from_config(str(dagster_home(store_root)))

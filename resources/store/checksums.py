@@ -1,0 +1,50 @@
+"""Checksums of source files, remembered by size and time so that a large file is read only once."""
+
+import hashlib
+import json
+import time
+from contextlib import suppress
+from pathlib import Path
+
+from tradewind.errors import InputError
+
+from ..files import replacing
+from .manifest import digest
+
+# Some file systems count time in steps this coarse, so a younger file may change again unnoticed.
+_SETTLED_AFTER_NS = 2_000_000_000
+
+
+class Checksums:
+    def __init__(self, root: Path) -> None:
+        self._file = root / "checksums.json"
+        self._known: dict[str, list] = {}
+        with suppress(OSError, ValueError):
+            self._known = json.loads(self._file.read_bytes())
+        self._saved = dict(self._known)
+
+    def of(self, path: Path) -> str:
+        """Of a file's content, or of the names and content of all that a folder holds."""
+        try:
+            if not path.is_dir():
+                return self._of_file(path)
+            files = (file for file in path.rglob("*") if file.is_file() and not file.name.startswith("."))
+            return digest({file.relative_to(path).as_posix(): self._of_file(file) for file in files})
+        except OSError as error:
+            raise InputError(path, f"cannot be read ({error.strerror})") from error
+
+    def save(self) -> None:
+        if self._known != self._saved:
+            with suppress(OSError), replacing(self._file) as draft:  # losing this only costs time
+                draft.write_text(json.dumps(self._known), encoding="utf-8")
+
+    def _of_file(self, file: Path) -> str:
+        status = file.stat()
+        state = [status.st_size, status.st_mtime_ns, status.st_ctime_ns]
+        if (known := self._known.get(str(file))) and known[:-1] == state:
+            return known[-1]
+        with file.open("rb") as content:
+            checksum = hashlib.file_digest(content, "sha256").hexdigest()
+        if time.time_ns() - status.st_ctime_ns > _SETTLED_AFTER_NS:
+            self._known[str(file)] = [*state, checksum]
+        return checksum

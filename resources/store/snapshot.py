@@ -1,0 +1,94 @@
+"""Reading the store: one build, unchanged for as long as it is held."""
+
+import logging
+import sqlite3
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Self
+
+import polars as pl
+
+from tradewind.errors import StoreError, TradewindError
+from tradewind.inventory import Inventory
+from tradewind.tables import Table
+from tradewind.tables.inventory import FLOWS, INVENTORY_EMISSIONS, INVENTORY_INPUTS, INVENTORY_PROCESSES
+
+from .catalog import CATALOG, catalog_stamp, connect, create_views, files_by_table
+from .lease import hold_lease
+from .manifest import Manifest, Records
+from .writer import StoreWriter
+
+logger = logging.getLogger("tradewind")
+
+
+class Snapshot:
+    """A table is the union of the files that `records` name for it."""
+
+    def __init__(self, root: Path, records: Records, lease: sqlite3.Connection) -> None:
+        self.root, self.records, self._lease = root, records, lease
+        self._files = files_by_table(root, records)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._lease.close()
+
+    def has(self, table: Table) -> bool:
+        return table.name in self._files
+
+    def files(self, table: Table) -> list[Path]:
+        if not self.has(table):
+            raise StoreError(f"The store at {self.root} has no {table.name} yet. Run `tradewind run`.")
+        for file in self._files[table.name]:
+            if not file.exists():
+                raise StoreError(f"{file} is missing. Run `tradewind run` to build it again.")
+        return self._files[table.name]
+
+    def scan(self, table: Table) -> pl.LazyFrame:
+        return pl.scan_parquet(self.files(table), glob=False, hive_partitioning=False)
+
+    def read(self, table: Table, columns: Sequence[str] | None = None) -> pl.DataFrame:
+        try:
+            return self.scan(table).select(columns or table.names).collect()
+        except pl.exceptions.ComputeError as error:
+            raise StoreError(
+                f"The table {table.name} in {self.root} is damaged ({error}). Run `tradewind run` to rebuild it."
+            ) from error
+
+    def inventory(self) -> Inventory:
+        return Inventory(*map(self.read, (INVENTORY_PROCESSES, INVENTORY_INPUTS, INVENTORY_EMISSIONS, FLOWS)))
+
+    def sql(self, query: str, parameters: Sequence[object] = ()) -> pl.DataFrame:
+        import duckdb
+
+        with connect() as connection:
+            try:
+                create_views(connection, self.root, self.records)
+                connection.execute("SET search_path = 'main,internal'")
+                return connection.execute(query, parameters).pl()
+            except duckdb.Error as error:
+                raise TradewindError(f"The query failed: {error}") from error
+
+
+def open_snapshot(directory: Path | str, *, unfinished: bool = False) -> Snapshot:
+    """The last complete build; or, with `unfinished`, the newest output of every asset."""
+    root = Path(directory).expanduser().resolve()
+    lease = hold_lease(root)
+    manifest = Manifest.read(root)
+    if unfinished:
+        return Snapshot(root, manifest.latest, lease)
+    if behind := manifest.behind():
+        logger.warning(
+            "Showing the last complete build. A newer one is unfinished (stale: %s); see `tradewind status`.",
+            ", ".join(behind),
+        )
+    if manifest.catalog != catalog_stamp(root, manifest.published) or not (root / CATALOG).exists():
+        # The store was moved, or a run was cut short. If it is read-only, only outside SQL clients miss out.
+        with suppress(StoreError):
+            StoreWriter(root).refresh_catalog()
+    return Snapshot(root, manifest.published, lease)

@@ -1,0 +1,133 @@
+"""Writing the store. Files are only ever added; one atomic swap of the manifest makes them count."""
+
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
+from datetime import UTC, datetime
+from pathlib import Path
+
+import polars as pl
+
+from tradewind.errors import StoreError
+from tradewind.tables import Table
+
+from ..files import replacing
+from .catalog import CATALOG, catalog_in_use, catalog_stamp, write_catalog
+from .lease import LEASE, hold_lease, without_readers
+from .manifest import MANIFEST, Manifest, Record, digest, record_id
+
+_MANIFEST_LOCK = "manifest.lock"
+
+
+class StoreWriter:
+    def __init__(self, directory: Path | str) -> None:
+        self.root = Path(directory).expanduser().resolve()
+
+    def create(self) -> Manifest:
+        """Make an empty store unless there is one. A folder that holds other things is left alone."""
+        if not (self.root / MANIFEST).exists():
+            with self._reporting_failure():
+                self.root.mkdir(parents=True, exist_ok=True)
+                ours = {MANIFEST, LEASE, _MANIFEST_LOCK}
+                names = {entry.name for entry in self.root.iterdir() if not entry.name.startswith(".")}
+                if MANIFEST not in names and names - ours:
+                    raise StoreError(
+                        f"{self.root} is not a store and not empty. Choose another with --store."
+                    )
+                with self._locked():
+                    (self.root / LEASE).touch()
+                    if not (self.root / MANIFEST).exists():
+                        Manifest().write(self.root)
+        return Manifest.read(self.root)
+
+    def commit(
+        self,
+        asset: str,
+        partition: str | None,
+        frames: Mapping[Table, pl.DataFrame],
+        *,
+        version: str,
+        inputs: Mapping[str, str],
+        detached: bool = False,
+    ) -> Record:
+        """Store arranged frames as the output of an asset: all of them, or none."""
+        name = f"{asset}-{digest([record_id(asset, partition), version])}.parquet"
+        record = Record(
+            asset,
+            partition,
+            version,
+            dict(inputs),
+            datetime.now(UTC).isoformat(timespec="seconds"),
+            files={table.name: f"tables/{table.name}/{name}" for table in frames},
+            rows={table.name: frame.height for table, frame in frames.items()},
+            detached=detached,
+        )
+        lease = hold_lease(self.root)  # or another writer's tidying could take these files for litter
+        try:
+            with self._reporting_failure():
+                for table, frame in frames.items():
+                    file = self.root / record.files[table.name]
+                    file.parent.mkdir(parents=True, exist_ok=True)
+                    with replacing(file) as draft:
+                        frame.write_parquet(draft, compression="zstd", compression_level=1)
+            with self._editing() as manifest:
+                manifest.latest[record.id] = record
+        finally:
+            lease.close()
+        return record
+
+    def forget(self, record_ids: Collection[str]) -> None:
+        if record_ids:
+            with self._editing() as manifest:
+                manifest.latest = {key: r for key, r in manifest.latest.items() if key not in record_ids}
+
+    def refresh_catalog(self) -> bool:
+        """Point the DuckDB file at the published build. Returns whether an older one is still being read."""
+        with self._editing() as manifest:
+            stamp = catalog_stamp(self.root, manifest.published)
+            if manifest.catalog == stamp and (self.root / CATALOG).exists():
+                return False
+            in_use = catalog_in_use(self.root)
+            write_catalog(self.root, manifest.published)
+            manifest.catalog = stamp
+        return in_use
+
+    def tidy(self) -> None:
+        """Refresh the DuckDB file, and delete files that nothing names, unless someone may be reading them."""
+        if self.refresh_catalog():
+            return
+        with self._reporting_failure(), self._locked(), without_readers(self.root) as alone:
+            manifest = Manifest.read(self.root)
+            if not alone or manifest.catalog != catalog_stamp(self.root, manifest.published):
+                return
+            records = [*manifest.latest.values(), *manifest.published.values()]
+            named = {self.root / file for record in records for file in record.files.values()}
+            drafts = [file for name in (MANIFEST, CATALOG) for file in self.root.glob(f".{name}.*.tmp*")]
+            for file in {*self.root.glob("tables/*/*"), *drafts} - named:
+                file.unlink()
+
+    @contextmanager
+    def _editing(self) -> Iterator[Manifest]:
+        with self._reporting_failure(), self._locked():
+            manifest = Manifest.read(self.root)
+            yield manifest
+            manifest.publish()
+            if manifest != Manifest.read(self.root):
+                manifest.write(self.root)
+
+    @contextmanager
+    def _locked(self) -> Iterator[None]:
+        from filelock import FileLock  # readers do without it
+
+        with FileLock(self.root / _MANIFEST_LOCK):
+            yield
+
+    @contextmanager
+    def _reporting_failure(self) -> Iterator[None]:
+        import duckdb
+
+        try:
+            yield
+        except (OSError, pl.exceptions.ComputeError, duckdb.IOException) as error:
+            raise StoreError(
+                f"Cannot write to the store at {self.root}: {error}. Earlier results are unchanged."
+            ) from error

@@ -1,0 +1,62 @@
+"""The study file: what to read, and how to regionalize it."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from pydantic import PrivateAttr
+
+from .food import FoodSettings
+from .freight import FreightSettings
+from .impact import ImpactSettings
+from .inventory import InventorySettings
+from .lca import LcaSettings
+from .operations import OperationSettings
+from .regionalize import RegionalizeSettings
+from .scenarios import ScenarioSettings
+from .section import Section
+from .toml_file import apply_overrides, read_toml, validated
+from .trade import ProductionSettings, TradeSettings
+
+EXAMPLE_STUDY = Path(__file__).parents[1] / "example" / "study.toml"
+
+
+class Study(Section):
+    title: str = ""
+    """Shown in summaries and reports."""
+    note: str = ""
+    """A caveat shown with every result, such as that the data are illustrative."""
+    inventory: InventorySettings
+    trade: TradeSettings = TradeSettings()
+    production: ProductionSettings = ProductionSettings()
+    regionalize: RegionalizeSettings = RegionalizeSettings()
+    freight: FreightSettings = FreightSettings()
+    impact: ImpactSettings = ImpactSettings()
+    lca: LcaSettings = LcaSettings()
+    scenarios: ScenarioSettings = ScenarioSettings()
+    food: FoodSettings = FoodSettings()
+    operations: OperationSettings = OperationSettings()
+    _file: Path = PrivateAttr(default=Path("study.toml"))
+
+    @property
+    def file(self) -> Path:
+        return self._file
+
+    def setting(self, dotted_key: str) -> Any:
+        """The value of a key or section, as JSON types."""
+        value = self.model_dump(mode="json")
+        for part in dotted_key.split("."):
+            value = value[part]
+        return value
+
+
+def load_study(path: Path | None = None, overrides: Sequence[str] = ()) -> Study:
+    """Read a study file (or the `study.toml` of a folder; by default the example) and apply `KEY=VALUE`s."""
+    file = (path or EXAMPLE_STUDY).resolve()
+    if file.is_dir():
+        file /= "study.toml"
+    document = read_toml(file)
+    typed = apply_overrides(document, overrides)
+    study = validated(Study, document, file, typed)
+    study._file = file
+    return study

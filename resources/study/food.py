@@ -1,0 +1,7 @@
+"""Study keys for food products and diets."""
+
+from .section import Section
+
+
+class FoodSettings(Section):
+    pass

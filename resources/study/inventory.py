@@ -1,0 +1,14 @@
+"""Study keys that name the inventory database."""
+
+from .section import ExistingPath, Section
+
+
+class InventorySettings(Section):
+    path: ExistingPath
+    """The database; its format is detected."""
+    profile: str = "ecoinvent"
+    """Its naming rules: a built-in profile such as `"ecoinvent-3.10"`, or a file."""
+    project: str | None = None
+    """The project, when `path` is a Brightway directory."""
+    database: str | None = None
+    """The database in that project."""

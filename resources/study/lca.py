@@ -1,0 +1,7 @@
+"""Study keys for functional units to score."""
+
+from .section import Section
+
+
+class LcaSettings(Section):
+    pass

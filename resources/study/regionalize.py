@@ -1,0 +1,24 @@
+"""Study keys that steer the copying of processes."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from .section import ExistingPath, Section
+
+
+class RegionalizeSettings(Section):
+    cutoff: Annotated[float, Field(gt=0, le=1)] = 0.99
+    """Share of world production, and of consumption, that the named countries must pass."""
+    commodities: ExistingPath | None = None
+    """Product-to-HS table (CSV or JSON); by default the profile's."""
+    non_traded: Literal["profile", "computed"] | tuple[str, ...] = "profile"
+    """Non-traded products to copy: the profile's, those that matter in the scores, or a list of names."""
+    non_traded_threshold: Annotated[float, Field(gt=0, le=1)] = 0.003
+    """For `"computed"`: the mean share of a score that a product must reach."""
+    non_traded_categories: tuple[str, ...] = ()
+    """For `"computed"`: the categories to judge by, best damage indicators; by default all."""
+    route_shares: Literal["global", "all-markets"] = "global"
+    """Take route shares from the global market, or add them over all markets as Regioinvent does."""
+    mixes_for: Literal["every-use", "traded-copies"] = "every-use"
+    """Make a technology mix wherever it is used, or as Regioinvent does, only where a traded copy uses it."""

@@ -1,0 +1,7 @@
+"""Study keys for what-if edits."""
+
+from .section import Section
+
+
+class ScenarioSettings(Section):
+    pass

@@ -1,0 +1,35 @@
+"""What every section of a study file has in common."""
+
+from pathlib import Path
+from typing import Annotated
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, PlainSerializer, ValidationInfo
+
+
+class Section(BaseModel):
+    """A table of the study file. The docstring under each field is its entry in the reference."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, use_attribute_docstrings=True)
+
+
+def beside_file(path: Path | str, info: ValidationInfo) -> Path:
+    """A relative path starts at the file that gives it, or, from `--set`, at the working directory."""
+    path = Path(path).expanduser()
+    context = info.context or {}
+    beside = context.get("folder", Path.cwd()) / path
+    if path in context.get("typed_paths", ()) and (path.exists() or not beside.exists()):
+        return path.resolve()
+    return beside.resolve()
+
+
+def _existing(path: Path) -> Path:
+    if not path.exists():
+        raise ValueError(f"{path} does not exist")
+    return path
+
+
+# As JSON a path is only its name, so that moving a study makes nothing stale. Content is checksummed apart.
+StudyPath = Annotated[
+    Path, AfterValidator(beside_file), PlainSerializer(lambda path: path.name, when_used="json")
+]
+ExistingPath = Annotated[StudyPath, AfterValidator(_existing)]

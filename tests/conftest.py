@@ -1,0 +1,33 @@
+import pytest
+from filelock import FileLock
+
+from tests.support import SHARED_DATA, tradewind_cli
+
+
+@pytest.fixture(scope="session")
+def shared_data():
+    if not SHARED_DATA.is_dir():
+        pytest.skip(f"needs the public data sets in {SHARED_DATA}")
+    return SHARED_DATA
+
+
+@pytest.fixture(scope="session")
+def built_once(tmp_path_factory, worker_id):
+    """Builds a study into a store that all test workers share. Copy the store before changing it."""
+    base = tmp_path_factory.getbasetemp()
+    folder = base if worker_id == "master" else base.parent
+
+    def build(name, *arguments):
+        store = folder / name
+        with FileLock(folder / f"{name}.lock"):
+            if not (done := folder / f"{name}.done").exists():
+                tradewind_cli("run", *arguments, "--store", store)
+                done.touch()
+        return store
+
+    return build
+
+
+@pytest.fixture(scope="session")
+def example_store(built_once):
+    return built_once("example-store")

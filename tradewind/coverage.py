@@ -1,0 +1,32 @@
+"""The running account of what a stage left out, clamped or defaulted."""
+
+import polars as pl
+
+from tradewind.tables.provenance import COVERAGE
+
+
+class Coverage:
+    """Collects rows of the `coverage` table. A `topic` is a short fixed label; a `reason` is a sentence."""
+
+    def __init__(self, stage: str = "") -> None:
+        self._stage = stage
+        self._parts = [COVERAGE.empty()]
+
+    def add(self, topic: str, reason: str, rows: pl.DataFrame, unit: str | None = None) -> None:
+        """Count `rows` by their `subject`, summing the optional columns `count` (else 1) and `amount`."""
+        if rows.is_empty():
+            return
+        totals = [pl.col("count").sum() if "count" in rows.columns else pl.len().alias("count")]
+        if "amount" in rows.columns:
+            totals.append(pl.col("amount").sort().sum())
+        counted = rows.group_by(pl.col("subject").cast(pl.String).fill_null("")).agg(totals)
+        labels = {"stage": self._stage, "topic": topic, "reason": reason, "unit": unit}
+        labelled = counted.with_columns(pl.lit(text, pl.String).alias(name) for name, text in labels.items())
+        self._parts.append(COVERAGE.conform(labelled))
+
+    def add_one(self, topic: str, reason: str, subject: str, count: int = 1) -> None:
+        if count:
+            self.add(topic, reason, pl.DataFrame({"subject": [subject], "count": [count]}))
+
+    def frame(self) -> pl.DataFrame:
+        return pl.concat(self._parts).sort(COVERAGE.names)

@@ -1,0 +1,136 @@
+"""The regionalized product system."""
+
+from tradewind.tables.declare import FLAG, KEY, NUMBER, TEXT, Column, Table
+from tradewind.tables.inventory import FLOW_ID, PROCESS_COLUMNS, PROCESS_ID
+
+PROCESS_KEY = Column("process_key", KEY, "Rank of `process_id` in sorted order; valid within one build.")
+_SUPPLIER_KEY = Column("supplier_key", KEY, "`process_key` of the supplier.")
+_INPUT = Column("amount", NUMBER, "Input per `output_amount`; inputs are positive.", "supplier's unit")
+_PRODUCT = Column("product", TEXT, "Product, as the inventory names it.")
+_TEMPLATE_ID = Column("template_id", TEXT, "The original that was copied.", nullable=True)
+_TEMPLATE_RULE = Column(
+    "template_rule",
+    TEXT,
+    "Why that one: `own`, `region`, `RoW`, `GLO`, or `fallback` when none of these exists.",
+    nullable=True,
+)
+_KIND = Column(
+    "kind", TEXT, "`original`, `production`, `consumption_market`, `production_market` or `technology_mix`."
+)
+
+NON_TRADED = Table(
+    "non_traded",
+    "Products that are copied country by country although they are not traded.",
+    key=("product",),
+    columns=(
+        _PRODUCT,
+        Column("reason", TEXT, "`listed`, `water` or `computed`."),
+        Column("contribution", NUMBER, "Largest mean share of a score, if computed.", nullable=True),
+    ),
+)
+
+ROUTES = Table(
+    "routes",
+    "Production routes of each regionalized product. Every country has all of them at these shares.",
+    key=("product", "name"),
+    columns=(
+        _PRODUCT,
+        Column("name", TEXT, "Name of the activity."),
+        Column("unit", TEXT, "Unit of the product."),
+        Column("share", NUMBER, "Share of the product that is made this way."),
+        Column("basis", TEXT, "The market that gave the share, `all markets`, `profile` or `equal`."),
+    ),
+)
+
+COPIES = Table(
+    "copies",
+    "National copies: a template and a country.",
+    key=("process_id",),
+    columns=(
+        PROCESS_ID,
+        _KIND,
+        Column("name", TEXT, "Name of the activity."),
+        _PRODUCT,
+        Column("location", TEXT, "ISO2 country or `RoW`."),
+        _TEMPLATE_ID,
+        _TEMPLATE_RULE,
+    ),
+    internal=True,
+)
+
+PROCESSES = Table(
+    "processes",
+    "Every process: the originals, their national copies and the new markets.",
+    key=("process_id",),
+    columns=(
+        *PROCESS_COLUMNS,
+        _KIND,
+        _TEMPLATE_ID,
+        _TEMPLATE_RULE,
+        Column("hs", TEXT, "Commodity of a regionalized traded product.", nullable=True),
+        Column("is_market", FLAG, "It mixes suppliers of its own product and makes nothing."),
+        PROCESS_KEY,
+    ),
+)
+
+MARKET_SHARES = Table(
+    "market_shares",
+    "Suppliers of the new markets, and of technology mixes that have no template.",
+    key=("process_key", "supplier_key"),
+    columns=(PROCESS_KEY, _SUPPLIER_KEY, Column("share", NUMBER, "Origin's share times route's share.")),
+    internal=True,
+)
+
+MARKET_FREIGHT = Table(
+    "market_freight",
+    "Freight inputs of the new markets.",
+    key=("process_key", "supplier_key"),
+    columns=(PROCESS_KEY, _SUPPLIER_KEY, _INPUT),
+    internal=True,
+)
+
+LINKS = Table(
+    "links",
+    "Inputs before repeated pairs are summed, each with its descent. Sorted by process and supplier.",
+    key=(),
+    columns=(
+        PROCESS_KEY,
+        _SUPPLIER_KEY,
+        _INPUT,
+        Column("exchange_key", KEY, "Row of `inventory_inputs` that it is a part of.", nullable=True),
+        Column(
+            "rule",
+            TEXT,
+            "What chose the supplier: `kept`, `trade share`, `freight`, `consumption market`, "
+            "`technology mix`, `national copy`, `losses`, or the name of one of the profile's swaps.",
+        ),
+    ),
+    internal=True,
+)
+
+TECHNOSPHERE = Table(
+    "technosphere",
+    "Inputs, one row for each pair of process and supplier.",
+    key=("process_key", "supplier_key"),
+    columns=(
+        PROCESS_ID,
+        Column("supplier_id", TEXT, "`process_id` of the supplier."),
+        _INPUT,
+        PROCESS_KEY,
+        _SUPPLIER_KEY,
+    ),
+)
+
+BIOSPHERE = Table(
+    "biosphere",
+    "Elementary exchanges and where they occur. A copy has those of its template.",
+    key=("process_key", "flow_key", "location"),
+    columns=(
+        PROCESS_ID,
+        FLOW_ID,
+        Column("location", TEXT, "Where it occurs; empty for an aggregated process.", nullable=True),
+        Column("amount", NUMBER, "Emitted or extracted per `output_amount`.", "flow's unit"),
+        PROCESS_KEY,
+        Column("flow_key", KEY, "Rank of `flow_id` in `flows`; valid within one build."),
+    ),
+)

@@ -1,0 +1,75 @@
+"""Trade, production and supply, by commodity and country."""
+
+from tradewind.tables.declare import FLAG, INTEGER, NUMBER, TEXT, Column, Table
+
+HS = Column("hs", TEXT, "Commodity: an HS6 code, or a shorter heading that sums its codes.")
+COUNTRY = Column("country", TEXT, "ISO2 code, or `RoW`.")
+YEAR = Column("year", INTEGER, "Calendar year.")
+
+COMMODITIES = Table(
+    "commodities",
+    "The traded products of the inventory. Several may share a commodity.",
+    key=("product",),
+    columns=(Column("product", TEXT, "Product, as the inventory names it."), HS),
+)
+
+TRADE_FLOWS = Table(
+    "trade_flows",
+    "Bilateral trade as read, for the commodities in use.",
+    key=("year", "hs", "exporter", "importer"),
+    columns=(
+        YEAR,
+        HS,
+        Column("exporter", TEXT, "ISO2 code, or `RoW` for a code that no table knows."),
+        Column("importer", TEXT, "ISO2 code, or `RoW` for a code that no table knows."),
+        Column("tonnes", NUMBER, "Quantity; empty where the source has none.", "t", nullable=True),
+        Column("value_kusd", NUMBER, "Value.", "thousand current USD", nullable=True),
+    ),
+)
+
+TRADE_YEARS = Table(
+    "trade_years",
+    "The years over which each commodity is averaged. A flow absent from one of them counts as 0.",
+    key=("hs", "year"),
+    columns=(HS, YEAR, Column("source", TEXT, "Release or file that the year came from.")),
+)
+
+PRODUCTION = Table(
+    "production",
+    "Yearly mean production of each producing country.",
+    key=("hs", "country"),
+    columns=(
+        HS,
+        COUNTRY,
+        Column("tonnes", NUMBER, "Net exports plus domestic use.", "t/year"),
+        Column("source", TEXT, "What the domestic use rests on."),
+        Column("net_exports_tonnes", NUMBER, "Exports less imports, at least 0 in each year.", "t/year"),
+        Column("domestic_tonnes", NUMBER, "What the country makes for itself.", "t/year"),
+        Column("estimated", FLAG, "No reported volume stands behind the figure."),
+    ),
+)
+
+SUPPLY = Table(
+    "supply",
+    "Yearly mean supply of each consumer by origin, after re-export correction, domestic supply included.",
+    key=("hs", "origin", "consumer"),
+    columns=(
+        HS,
+        Column("origin", TEXT, "Producing country."),
+        Column("consumer", TEXT, "Consuming country."),
+        Column("tonnes", NUMBER, "Quantity.", "t/year"),
+    ),
+)
+
+SELECTION = Table(
+    "selection",
+    "Countries that the cutoff keeps. The others are summed in `RoW`, which always has a row.",
+    key=("hs", "role", "country"),
+    columns=(
+        HS,
+        Column("role", TEXT, "`producer` or `consumer`."),
+        COUNTRY,
+        Column("tonnes", NUMBER, "Production or consumption.", "t/year"),
+        Column("share", NUMBER, "Share of the world's."),
+    ),
+)
