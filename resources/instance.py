@@ -6,7 +6,14 @@ import dagster as dg
 
 from .files import replacing
 
-_SETTINGS = "telemetry:\n  enabled: false\n"
+_SETTINGS = """\
+telemetry:
+  enabled: false
+# Capturing standard output starts helper processes for every run, and the assets print nothing.
+compute_logs:
+  module: dagster._core.storage.noop_compute_log_manager
+  class: NoOpComputeLogManager
+"""
 
 
 def dagster_home(store_root: Path) -> Path:

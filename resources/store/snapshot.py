@@ -57,7 +57,7 @@ class Snapshot:
             return self.scan(table).select(columns or table.names).collect()
         except pl.exceptions.ComputeError as error:
             raise StoreError(
-                f"The table {table.name} in {self.root} is damaged ({error}). Run `tradewind run` to rebuild it."
+                f"The table {table.name} in {self.root} is damaged ({error}). Run `tradewind run`."
             ) from error
 
     def inventory(self) -> Inventory:
@@ -70,7 +70,8 @@ class Snapshot:
             try:
                 create_views(connection, self.root, self.records)
                 connection.execute("SET search_path = 'main,internal'")
-                return connection.execute(query, parameters).pl()
+                result = connection.sql(query, params=parameters or None)
+                return pl.DataFrame() if result is None else result.pl()
             except duckdb.Error as error:
                 raise TradewindError(f"The query failed: {error}") from error
 

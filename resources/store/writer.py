@@ -92,7 +92,7 @@ class StoreWriter:
         return in_use
 
     def tidy(self) -> None:
-        """Refresh the DuckDB file, and delete files that nothing names, unless someone may be reading them."""
+        """Refresh the DuckDB file, and delete files that nothing names, unless someone may read them."""
         if self.refresh_catalog():
             return
         with self._reporting_failure(), self._locked(), without_readers(self.root) as alone:

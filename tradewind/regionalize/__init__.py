@@ -1,0 +1,1 @@
+"""Copying processes country by country, and linking the copies through trade."""
