@@ -1,0 +1,1 @@
+"""Life-cycle calculations on a product system."""

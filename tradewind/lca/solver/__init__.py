@@ -1,0 +1,7 @@
+"""Scores and supplies of a product system, without factorizing the whole of it."""
+
+from tradewind.lca.solver.equations import RESIDUAL_LIMIT
+from tradewind.lca.solver.solve import Solution, solve_scores, solve_supply
+from tradewind.lca.solver.system import System
+
+__all__ = ["RESIDUAL_LIMIT", "Solution", "System", "solve_scores", "solve_supply"]

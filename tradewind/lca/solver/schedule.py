@@ -1,0 +1,93 @@
+"""The order of solving: strongly connected blocks, each after all that it depends on."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
+
+from tradewind.lca.solver.equations import Indices
+
+SMALL_LOOP = 200
+"""Loops of up to this many processes are factorized at once: even full fill costs a few milliseconds."""
+
+
+class Shape(IntEnum):
+    NO_LOOP = 0
+    SMALL_LOOPS = 1
+    LARGE_LOOP = 2
+
+
+@dataclass(frozen=True)
+class Stage:
+    """A range of positions. Its blocks depend on earlier stages, and not on each other."""
+
+    start: int
+    stop: int
+    shape: Shape
+    block_starts: Indices
+    """First position of each block, counted from `start`."""
+
+
+@dataclass(frozen=True)
+class Schedule:
+    order: Indices
+    """The unknown at each position."""
+    stages: list[Stage]
+
+    @classmethod
+    def of(cls, links: csr_array) -> "Schedule":
+        """Row i of `links` lists what unknown i depends on. Only the pattern counts."""
+        count, block = connected_components(links, connection="strong")
+        sizes = np.bincount(block, minlength=count)
+        shapes = (sizes > 1).astype(np.int64) + (sizes > SMALL_LOOP)
+        # Blocks of one depth and shape share a stage, except that a large loop has its own.
+        own = np.where(shapes == Shape.LARGE_LOOP, np.arange(count), 0)
+        stage_key = ((_depths(links, block, count) * -len(Shape) + shapes) * count + own)[block]
+        order = np.lexsort((np.diff(links.indptr), block, stage_key))
+        block, bounds = block[order], np.append(_run_starts(stage_key[order]), len(order))
+        stages = [
+            Stage(start, stop, Shape(shapes[block[start]]), _run_starts(block[start:stop]))
+            for start, stop in zip(bounds[:-1].tolist(), bounds[1:].tolist(), strict=True)
+        ]
+        return cls(order, stages)
+
+    def positions(self) -> Indices:
+        """The position of each unknown."""
+        positions = np.empty(len(self.order), np.int32)
+        positions[self.order] = np.arange(len(self.order))
+        return positions
+
+    def arrange(self, links: csr_array) -> csr_array:
+        """`links` with rows and columns in the order of solving."""
+        rows = links[self.order]
+        return csr_array((rows.data, self.positions()[rows.indices], rows.indptr), shape=links.shape)
+
+
+def _run_starts(values: Indices) -> Indices:
+    return np.flatnonzero(np.diff(values, prepend=values[:1] - 1))
+
+
+def _depths(links: csr_array, block: Indices, count: int) -> Indices:
+    """For each block, the longest path to it from a block on which nothing depends (Kahn's algorithm)."""
+    source, target = np.repeat(block, np.diff(links.indptr)), block[links.indices]
+    between = source != target
+    source, target = source[between], target[between]
+    needs = _grouped(source, target, count)
+    waiting = np.bincount(target, minlength=count)
+    depths = np.zeros(count, np.int64)
+    ready, depth = np.flatnonzero(waiting == 0), 0
+    while ready.size:
+        depths[ready] = depth
+        needed = needs[ready].indices
+        np.subtract.at(waiting, needed, 1)
+        ready, depth = np.unique(needed[waiting[needed] == 0]), depth + 1
+    return depths
+
+
+def _grouped(source: Indices, target: Indices, count: int) -> csr_array:
+    """Row s lists the targets of s, repeats included. A transposition is SciPy's counting sort."""
+    edges = len(source)
+    by_source = csr_array((target, source, np.array([0, edges], np.int32)), shape=(1, count)).tocsc()
+    return csr_array((np.ones(edges, np.bool_), by_source.data, by_source.indptr), shape=(count, count))

@@ -1,0 +1,116 @@
+"""Solves a schedule stage by stage, each with the cheapest method that works for it."""
+
+import logging
+from collections import Counter
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from tradewind.lca.solver.direct import DENSE_LIMIT, cheap_order, solve_directly, solve_in_order
+from tradewind.lca.solver.equations import (
+    RESIDUAL_LIMIT,
+    Equations,
+    Flags,
+    Floats,
+    Indices,
+    UnsolvableError,
+    relative,
+    row_range,
+    with_entries,
+)
+from tradewind.lca.solver.krylov import solve_by_krylov
+from tradewind.lca.solver.schedule import Shape, Stage
+from tradewind.lca.solver.sweeps import solve_by_sweeps
+
+_log = logging.getLogger("tradewind")
+
+
+def solve_stages(
+    equations: Equations, stages: list[Stage], start: Floats | None, tolerance: float
+) -> tuple[Floats, Counter[str]]:
+    """The solution, and how many unknowns each method solved. All is in the schedule's order."""
+    x = np.zeros_like(equations.constant)
+    methods: Counter[str] = Counter()
+    for stage in stages:
+        rows = slice(stage.start, stage.stop)
+        links = row_range(equations.links, stage.start, stage.stop)
+        known = links @ x  # the stage's own unknowns are still 0
+        known += equations.constant[rows]
+        guess = np.zeros_like(known)
+        kept = np.zeros(known.shape, np.bool_)
+        if start is not None:
+            guess = np.where(_in_block(known != 0, stage), start[rows], 0.0)
+            x[rows] = guess
+            kept = ~_in_block(_residual(links, equations.constant[rows], x, rows) > RESIDUAL_LIMIT, stage)
+        if kept.all():
+            method = "start"
+        else:
+            try:
+                solved, method = _solve_stage(stage, links, known, guess, tolerance)
+            except UnsolvableError as error:
+                raise UnsolvableError(error.cause, error.rows + stage.start) from None
+            x[rows] = solved if start is None else np.where(kept, guess, solved)
+        methods[method] += stage.stop - stage.start
+    return x, methods
+
+
+def _residual(links: csr_array, constant: Floats, x: Floats, rows: slice) -> Floats:
+    magnitude = with_entries(links, np.abs(links.data)) @ np.abs(x) + np.abs(constant) + np.abs(x[rows])
+    return relative(links @ x + constant - x[rows], magnitude)
+
+
+def _in_block(flags: Flags, stage: Stage) -> Flags:
+    """Whether any row of the same block is flagged, column by column."""
+    if stage.shape is Shape.NO_LOOP:
+        return flags
+    sizes = np.diff(stage.block_starts, append=len(flags))
+    return np.repeat(np.logical_or.reduceat(flags, stage.block_starts), sizes, axis=0)
+
+
+def _solve_stage(
+    stage: Stage, links: csr_array, known: Floats, guess: Floats, tolerance: float
+) -> tuple[Floats, str]:
+    if stage.shape is Shape.NO_LOOP or not known.any():
+        return known, "substitution"
+    within = links[:, stage.start : stage.stop]
+    if stage.shape is Shape.SMALL_LOOPS:
+        return _solve_small_loops(Equations(within, known), stage.block_starts, tolerance), "direct"
+    # A column that nothing feeds is exactly 0, and is spared the work.
+    fed = known.any(axis=0)
+    solved = np.zeros_like(known)
+    loop = Equations(within, known.compress(fed, axis=1))
+    solved[:, fed], method = _solve_large_loop(loop, guess.compress(fed, axis=1), tolerance)
+    return solved, method
+
+
+def _solve_small_loops(loops: Equations, starts: Indices, tolerance: float) -> Floats:
+    """All in one factorization; if that fails, in halves, to find the loop at fault."""
+    if not loops.constant.any():
+        return loops.constant
+    try:
+        return solve_directly(loops, tolerance)
+    except UnsolvableError:
+        if len(starts) == 1:
+            raise
+    half = len(starts) // 2
+    cut = starts[half]
+    first = Equations(loops.links[:cut, :cut], loops.constant[:cut])
+    second = Equations(loops.links[cut:, cut:], loops.constant[cut:])
+    head = _solve_small_loops(first, starts[:half], tolerance)
+    try:
+        return np.vstack([head, _solve_small_loops(second, starts[half:] - cut, tolerance)])
+    except UnsolvableError as error:
+        raise UnsolvableError(error.cause, error.rows + cut) from None
+
+
+def _solve_large_loop(loop: Equations, guess: Floats, tolerance: float) -> tuple[Floats, str]:
+    solved = solve_by_sweeps(loop, guess, tolerance)
+    if solved is not None:
+        return solved, "sweeps"
+    if len(guess) <= DENSE_LIMIT:
+        return solve_directly(loop, tolerance), "direct"
+    _log.info("Sweeps do not settle on a loop of %s processes; trying slower methods", f"{len(guess):,}")
+    order = cheap_order(loop.links)
+    if order is not None:
+        return solve_in_order(loop, order, tolerance), "direct"
+    return solve_by_krylov(loop, tolerance), "krylov"
