@@ -17,3 +17,8 @@ class Verdict:
         if offenders.is_empty():
             return cls(True, f"no {what}")
         return cls(False, f"{offenders.height:,} {what}, such as {offenders.head(3).to_dicts()}")
+
+
+def no_dangling(exchanges: pl.DataFrame, column: str, known: pl.Series) -> Verdict:
+    dangling = exchanges.filter(~pl.col(column).is_in(known.implode()).fill_null(False))
+    return Verdict.of_offenders(dangling.select("process_id", column), f"exchanges with an unknown {column}")

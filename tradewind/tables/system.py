@@ -102,7 +102,7 @@ LINKS = Table(
             "rule",
             TEXT,
             "What chose the supplier: `kept`, `trade share`, `freight`, `consumption market`, "
-            "`technology mix`, `national copy`, `losses`, or the name of one of the profile's swaps.",
+            "`technology mix`, `national copy`, `losses`, `scenario`, or the name of one of the profile's swaps.",
         ),
     ),
     internal=True,
@@ -133,4 +133,23 @@ BIOSPHERE = Table(
         PROCESS_KEY,
         Column("flow_key", KEY, "Rank of `flow_id` in `flows`; valid within one build."),
     ),
+)
+
+PROFILE = Table(
+    "profile",
+    "The naming rules of this build, kept so that later copies can follow them without the study.",
+    key=(),
+    columns=(
+        Column("rules", TEXT, "The profile, as JSON."),
+        Column("regions", TEXT, "The regions that it lists for each country, as JSON."),
+    ),
+    internal=True,
+)
+
+TRADED = Table(
+    "traded",
+    "Products that both the inventory and the trade data have, and that therefore get trade markets.",
+    key=("product",),
+    columns=(_PRODUCT, Column("hs", TEXT, "Its commodity.")),
+    internal=True,
 )

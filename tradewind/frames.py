@@ -1,0 +1,25 @@
+"""Sums that come out the same to the last bit, whatever the order of rows and threads."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import polars as pl
+
+
+def total(column: str) -> pl.Expr:
+    """A group's sum, added in sorted order."""
+    return pl.col(column).sort().sum()
+
+
+def share_of(column: str, *within: str) -> pl.Expr:
+    return pl.col(column) / total(column).over(within)
+
+
+def sum_repeats(ordered: pl.DataFrame, key: Sequence[str], column: str = "amount") -> pl.DataFrame:
+    """Sum neighbouring rows of equal `key`. On millions of sorted rows this is much cheaper than grouping."""
+    if ordered.is_empty():
+        return ordered.select(*key, column)
+    changes = (pl.col(name).ne_missing(pl.col(name).shift()) for name in key)
+    starts = ordered.select(pl.any_horizontal(pl.int_range(pl.len()) == 0, *changes)).to_series()
+    sums = np.add.reduceat(ordered[column].to_numpy(), starts.arg_true().to_numpy())
+    return ordered.select(key).filter(starts).with_columns(pl.Series(column, sums))

@@ -1,0 +1,144 @@
+"""Production and consumption markets, and the list of all processes."""
+
+import polars as pl
+
+from tradewind.checks import Verdict
+from tradewind.coverage import Coverage
+from tradewind.frames import share_of, total
+from tradewind.geography import GLOBAL, ROW
+from tradewind.regionalize.ids import with_ids
+from tradewind.regionalize.originals import Originals
+from tradewind.tables.system import PROCESSES
+
+TRADE_MARKETS = ("consumption_market", "production_market")
+
+
+def origin_shares(supply: pl.DataFrame, selection: pl.DataFrame, coverage: Coverage) -> pl.DataFrame:
+    """The `share` of each `origin` in each market of a commodity (`hs`, `location`). GLO is production."""
+    producers = selection.filter(role="producer").select("hs", "share", origin="country")
+    consumers = selection.filter(role="consumer").select("hs", consumer="country")
+    for column, kept in (("origin", producers), ("consumer", consumers)):
+        named = kept.select("hs", column, kept=column)
+        supply = supply.join(named, on=["hs", column], how="left")
+        supply = supply.with_columns(pl.col("kept").fill_null(ROW).alias(column)).drop("kept")
+    bought = (
+        supply.filter(pl.col("tonnes") > 0)
+        .group_by("hs", "origin", location="consumer")
+        .agg(total("tonnes"))
+        .select("hs", "location", "origin", share=share_of("tonnes", "hs", "location"))
+    )
+    world = producers.filter(pl.col("share") > 0)
+    idle = world.join(bought.filter(location=ROW), on="hs", how="anti")
+    coverage.add(
+        "empty RoW market",
+        "No consumer is left for RoW, so its market takes the mix of world production.",
+        idle.select(subject="hs").unique(),
+    )
+    stand_ins = [mix.with_columns(location=pl.lit(place)) for mix, place in ((idle, ROW), (world, GLOBAL))]
+    return pl.concat([bought, *(frame.select(bought.columns) for frame in stand_ins)])
+
+
+def all_processes(
+    originals: Originals,
+    copies: pl.DataFrame,
+    routes: pl.DataFrame,
+    traded: pl.DataFrame,
+    selection: pl.DataFrame,
+    origins: pl.DataFrame,
+) -> pl.DataFrame:
+    """The `processes` table, numbered in the order of its ids."""
+    inherited = originals.processes.select(
+        "unit", "output_amount", "mass_kg", "aggregated", template_id="process_id"
+    )
+    outputs = selection.filter(role="producer").select("hs", "tonnes", location="country")
+    copies = (
+        copies.join(inherited, on="template_id", how="left")
+        .join(routes.select("product", route_unit="unit").unique(), on="product", how="left")
+        .join(routes.select("product", "name", "share"), on=["product", "name"], how="left")
+        .join(traded, on="product", how="left")
+        .join(outputs, on=["hs", "location"], how="left")
+        .with_columns(
+            pl.col("output_amount").fill_null(1.0),
+            pl.col("aggregated").fill_null(False),
+            unit=pl.coalesce("unit", "route_unit"),
+            production_volume=pl.col("tonnes") * pl.col("share") * 1000 / _known_mass(),
+            is_market=pl.col("kind") == "technology_mix",
+        )
+    )
+    parts = [
+        originals.processes.with_columns(kind=pl.lit("original")),
+        copies,
+        _trade_markets(originals, routes, traded, origins),
+    ]
+    listed = pl.concat(PROCESSES.conform(part.with_columns(process_key=0)) for part in parts).sort(
+        "process_id"
+    )
+    return listed.with_columns(process_key=pl.int_range(pl.len(), dtype=pl.Int32))
+
+
+def _known_mass() -> pl.Expr:
+    return pl.when(pl.col("mass_kg") > 0).then("mass_kg")
+
+
+def _trade_markets(
+    originals: Originals, routes: pl.DataFrame, traded: pl.DataFrame, origins: pl.DataFrame
+) -> pl.DataFrame:
+    """Each market's template is the original that it stands in for: a market or, with none, a route."""
+    product = ["product", "unit"]
+    products = traded.join(routes.select(product).unique(), on="product")
+    wanted = products.join(origins.select("hs", "location").unique(), on="hs")
+    main_routes = routes.filter(pl.col("share") == pl.col("share").max().over("product"))
+    makers = originals.makers.join(main_routes, on=[*product, "name"], how="semi", maintain_order="left")
+    stand_ins = [
+        originals.markets,
+        makers.join(originals.markets, on=product, how="anti", maintain_order="left"),
+    ]
+    markets = originals.geography.nearest(wanted, pl.concat(stand_ins, how="diagonal"), on=product)
+    role = pl.when(location=GLOBAL).then(pl.lit("production")).otherwise(pl.lit("consumption"))
+    masses = originals.processes.select("mass_kg", template_id="process_id")
+    return with_ids(
+        markets.join(masses, on="template_id").with_columns(
+            kind=role + "_market",
+            name=role + " market for " + pl.col("product"),
+            output_amount=1.0,
+            aggregated=False,
+            is_market=True,
+        )
+    )
+
+
+def market_shares(processes: pl.DataFrame, routes: pl.DataFrame, origins: pl.DataFrame) -> pl.DataFrame:
+    """The `market_shares` table: origin's share times route's share."""
+    # Millions of rows pass through these joins, so a product travels as a number.
+    processes = processes.with_columns(product_key=pl.col("product").rank("dense"))
+    suppliers = (
+        processes.filter(kind="production")
+        .join(routes.filter(pl.col("share") > 0), on=["product", "name"])
+        .select("product_key", origin="location", supplier_key="process_key", route_share="share")
+    )
+    markets = processes.filter(pl.col("kind").is_in(TRADE_MARKETS)).select(
+        "process_key", "product_key", "hs", "location"
+    )
+    by_origin = markets.join(origins, on=["hs", "location"]).select(
+        "process_key", "product_key", "origin", "share"
+    )
+    local = processes.filter(_is_mix_without_template()).select(
+        "process_key", "product_key", origin="location", share=1.0
+    )
+    return (
+        pl.concat([by_origin, local])
+        .join(suppliers, on=["product_key", "origin"])
+        .select("process_key", "supplier_key", share=pl.col("share") * pl.col("route_share"))
+    )
+
+
+def shares_sum_to_one(processes: pl.DataFrame, shares: pl.DataFrame) -> Verdict:
+    markets = processes.filter(pl.col("kind").is_in(TRADE_MARKETS) | _is_mix_without_template())
+    sums = shares.group_by("process_key").agg(pl.col("share").sum())
+    summed = markets.select("process_key", "name", "location").join(sums, on="process_key", how="left")
+    wrong = summed.filter(~pl.col("share").fill_null(0).is_between(1 - 1e-9, 1 + 1e-9))
+    return Verdict.of_offenders(wrong.drop("process_key"), "markets whose shares do not sum to 1")
+
+
+def _is_mix_without_template() -> pl.Expr:
+    return (pl.col("kind") == "technology_mix") & pl.col("template_id").is_null()

@@ -1,0 +1,199 @@
+"""Who supplies each input. Amounts in a recipe never change."""
+
+from functools import cached_property
+
+import polars as pl
+
+from tradewind.checks import Verdict
+from tradewind.coverage import Coverage
+from tradewind.frames import sum_repeats
+from tradewind.geography import ROW
+from tradewind.regionalize.originals import Originals
+from tradewind.regionalize.swaps import applies, local_suppliers
+from tradewind.tables.system import LINKS
+
+_PAIR = ["process_key", "supplier_key"]
+_NEED = ["product", "unit", "location"]
+
+
+class Linker:
+    """Gives rows of the `links` table for any copies, given all `processes` that may supply them."""
+
+    def __init__(self, originals: Originals, processes: pl.DataFrame, coverage: Coverage) -> None:
+        self._originals, self._processes, self._coverage = originals, processes, coverage
+
+    def all_links(self, shares: pl.DataFrame, freight: pl.DataFrame) -> pl.DataFrame:
+        processes = self._processes
+        parts = [
+            self.inputs_of_originals(),
+            self.inputs_of_copies(processes.filter(kind="production")),
+            self.inputs_of_mixes(processes.filter(kind="technology_mix")),
+            LINKS.conform(shares.with_columns(amount="share", rule=pl.lit("trade share"))),
+            LINKS.conform(freight.with_columns(rule=pl.lit("freight"))),
+        ]
+        pair = pl.col("process_key").cast(pl.Int64) * processes.height + pl.col("supplier_key")
+        # Each part lists an exchange's rows in a fixed order, which a stable sort hands on to the sums.
+        return pl.concat(parts).sort(pair, maintain_order=True)
+
+    def inputs_of_copies(self, copies: pl.DataFrame) -> pl.DataFrame:
+        """`copies` needs `process_key`, `template_id` and `location`."""
+        slim = self._inputs.select("template_id", "supplier_key", "amount", "exchange_key")
+        users = copies.select("process_key", "template_id", "location")
+        return self._localized(users.join(slim, on="template_id").drop("template_id"))
+
+    def inputs_of_mixes(self, mixes: pl.DataFrame) -> pl.DataFrame:
+        """A mix buys from the copies in its country, loops its losses on itself, and keeps its freight."""
+        inputs = mixes.select("process_key", "template_id", "location").join(self._inputs, on="template_id")
+        is_loss = pl.col("supplier_id") == pl.col("template_id")
+        mixed = inputs.filter(pl.col("is_mixed") | pl.col("is_freight")).join(
+            self._copies,
+            left_on=["product", "supplier_name", "location"],
+            right_on=["product", "name", "location"],
+            how="left",
+        )
+        has_copy = pl.col("is_mixed") & pl.col("copy_key").is_not_null()
+        own = mixed.with_columns(
+            supplier_key=pl.when(is_loss)
+            .then("process_key")
+            .when(has_copy)
+            .then("copy_key")
+            .otherwise("supplier_key"),
+            rule=pl.when(is_loss)
+            .then(pl.lit("losses"))
+            .when(has_copy)
+            .then(pl.lit("national copy"))
+            .otherwise(pl.lit("kept")),
+        )
+        others = self._localized(inputs.filter(~pl.col("is_mixed"), ~pl.col("is_freight")))
+        return pl.concat([LINKS.conform(own), others]).sort("exchange_key")
+
+    def inputs_of_originals(self) -> pl.DataFrame:
+        """A named national producer gives way to its copy; national originals buy the rest on markets."""
+        national = self._originals.national.select(template_id="process_id", location="country")
+        named = self._copies.filter(
+            "is_traded", ~pl.col("location").is_in([ROW, *self._originals.profile.keep_locations])
+        )
+        inputs = (
+            self._inputs.join(self._keys.rename({"process_id": "template_id"}), on="template_id")
+            .join(national, on="template_id", how="left")
+            .join(
+                named,
+                left_on=["product", "supplier_name", "supplier_location"],
+                right_on=["product", "name", "location"],
+                how="left",
+            )
+        )
+        # A national market keeps its suppliers: through a consumption market, freight would count twice.
+        needs = inputs.filter(~pl.col("is_mixed")).select(*_NEED, "is_mixed").drop_nulls().unique()
+        markets = self._markets_for(needs, with_row_mixes=True)
+        relinked = inputs.join(markets, on=needs.columns, how="left").with_columns(
+            supplier_key=pl.coalesce("copy_key", "new_key", "supplier_key"),
+            rule=pl.when(pl.col("copy_key").is_null())
+            .then(pl.col("rule").fill_null("kept"))
+            .otherwise(pl.lit("national copy")),
+        )
+        return LINKS.conform(relinked).sort("exchange_key")
+
+    def _localized(self, inputs: pl.DataFrame) -> pl.DataFrame:
+        """Decides once for each supplier and place, and then joins that onto the millions of inputs."""
+        goods = self._processes.select("product", "unit", supplier_key="process_key")
+        pairs = inputs.group_by("supplier_key", "location").len("count").join(goods, on="supplier_key")
+        needs = pairs.group_by(_NEED).agg(pl.col("count").sum())
+        markets = self._markets_for(needs, with_row_mixes=False)
+        self._coverage.add(
+            "RoW market used",
+            "The buyer's country fell below the cutoff for this product, so it buys from the RoW market.",
+            markets.filter("via_row", pl.col("location") != ROW).select("count", subject="product"),
+        )
+        columns = [*_NEED, "new_key", "share", "rule"]
+        swapped = self._swapped(needs.join(markets, on=_NEED, how="anti"))
+        choices = pl.concat(part.select(columns) for part in [markets.with_columns(share=1.0), *swapped])
+        redirects = pairs.join(choices, on=_NEED).select(
+            "supplier_key", "location", "new_key", "share", "rule"
+        )
+        relinked = (
+            inputs.select(*_PAIR, "location", "amount", "exchange_key")
+            .join(redirects, on=["supplier_key", "location"], how="left")
+            .with_columns(
+                pl.col("amount") * pl.col("share").fill_null(1.0),
+                pl.col("rule").fill_null("kept"),
+                supplier_key=pl.coalesce("new_key", "supplier_key"),
+            )
+        )
+        return LINKS.conform(relinked).sort("exchange_key")
+
+    def _markets_for(self, needs: pl.DataFrame, *, with_row_mixes: bool) -> pl.DataFrame:
+        """The place's consumption market or technology mix (`new_key`), else RoW's."""
+        markets = self._processes.filter(pl.col("kind").is_in(["consumption_market", "technology_mix"]))
+        markets = markets.select(*_NEED, new_key="process_key", rule=pl.col("kind").str.replace("_", " "))
+        rest = markets.filter(location=ROW).drop("location")
+        if not with_row_mixes:
+            rest = rest.filter(rule="consumption market")
+        own = needs.join(markets, on=_NEED).with_columns(via_row=False)
+        others = needs.join(markets, on=_NEED, how="anti").join(rest, on=["product", "unit"])
+        return pl.concat([own, others.with_columns(via_row=True)])
+
+    def _swapped(self, needs: pl.DataFrame) -> list[pl.DataFrame]:
+        keys = self._keys.select(supplier_id="process_id", new_key="process_key")
+        found = []
+        for swap in self._originals.profile.swaps:
+            ours, needs = needs.filter(applies(swap)), needs.filter(~applies(swap))
+            suppliers = local_suppliers(self._originals, swap, ours)
+            abroad = ours.join(suppliers.filter(~pl.col("is_local")), on=_NEED, how="semi")
+            self._coverage.add(
+                f"{swap.name} from a wider region",
+                "The database has no supplier in this country, so its region's or the world's is used.",
+                abroad.filter(pl.col("location") != ROW).select("count", subject="location"),
+            )
+            self._coverage.add(
+                f"{swap.name} not swapped",
+                "No supplier exists for the place or around it, so the template's is kept.",
+                ours.join(suppliers, on=_NEED, how="anti").select("count", subject="location"),
+            )
+            found.append(suppliers.join(keys, on="supplier_id").with_columns(rule=pl.lit(swap.name)))
+        return found
+
+    @cached_property
+    def _keys(self) -> pl.DataFrame:
+        return self._processes.filter(kind="original").select("process_id", "process_key")
+
+    @cached_property
+    def _inputs(self) -> pl.DataFrame:
+        suppliers = self._keys.select(supplier_id="process_id", supplier_key="process_key")
+        return self._originals.inputs.rename({"process_id": "template_id"}).join(suppliers, on="supplier_id")
+
+    @cached_property
+    def _copies(self) -> pl.DataFrame:
+        copies = self._processes.filter(kind="production")
+        return copies.select(
+            "product", "name", "location", copy_key="process_key", is_traded=pl.col("hs").is_not_null()
+        )
+
+
+def technosphere_of(links: pl.DataFrame, processes: pl.DataFrame) -> pl.DataFrame:
+    summed, ids = sum_repeats(links, _PAIR), processes["process_id"]
+    return summed.with_columns(
+        process_id=ids.gather(summed["process_key"]), supplier_id=ids.gather(summed["supplier_key"])
+    )
+
+
+def amounts_unchanged(originals: Originals, processes: pl.DataFrame, links: pl.DataFrame) -> Verdict:
+    """Each original and copy takes in as much as its template: no input was lost, and none counts twice."""
+    size = pl.col("amount").abs().sum()
+    before = originals.inventory.inputs.group_by(source="process_id").agg(before=size)
+    after = links.drop_nulls("exchange_key").group_by("process_key").agg(after=size)
+    compared = (
+        with_source(processes)
+        .join(before, on="source")
+        .join(after, on="process_key", how="left")
+        .filter(~((pl.col("after").fill_null(0) - pl.col("before")).abs() <= 1e-9 * pl.col("before")))
+    )
+    return Verdict.of_offenders(
+        compared.select("name", "location", "before", "after"), "processes whose inputs changed"
+    )
+
+
+def with_source(processes: pl.DataFrame) -> pl.DataFrame:
+    """Originals and copies, with the id of the original whose exchanges they have as `source`."""
+    recipes = processes.filter(pl.col("kind").is_in(["original", "production", "technology_mix"]))
+    return recipes.with_columns(source=pl.coalesce("template_id", "process_id"))
