@@ -1,7 +1,9 @@
 """DuckDB views on the store's Parquet files."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
+from uuid import uuid4
 
 from tradewind.tables import all_tables
 
@@ -54,19 +56,25 @@ def write_catalog(root: Path, records: Records) -> None:
         connection.execute("BEGIN")
         create_views(connection, root, records)
         connection.execute("COMMIT")
+        # A second name for the old file lets `has_outside_readers` see who still holds it open.
+        with suppress(OSError):
+            (root / f".{CATALOG}.{uuid4().hex[:8]}.old").hardlink_to(root / CATALOG)
 
 
-def catalog_in_use(root: Path) -> bool:
-    """Whether another program has the DuckDB file open, and so may still read the files that it names."""
+def has_outside_readers(root: Path) -> bool:
+    """Whether another program has a replaced DuckDB file open, and may still read the files that it names."""
     import duckdb
 
-    if not (root / CATALOG).exists():
-        return False
-    try:
-        connect(str(root / CATALOG)).close()
-    except duckdb.Error:
-        return True
-    return False
+    in_use = False
+    for old in root.glob(f".{CATALOG}.*.old"):
+        try:
+            connect(str(old)).close()
+        except duckdb.Error as error:
+            if "lock" in str(error):
+                in_use = True
+                continue
+        old.unlink()
+    return in_use
 
 
 def _literal(path: Path) -> str:

@@ -11,7 +11,7 @@ from tradewind.errors import StoreError
 from tradewind.tables import Table
 
 from ..files import replacing
-from .catalog import CATALOG, catalog_in_use, catalog_stamp, write_catalog
+from .catalog import CATALOG, catalog_stamp, has_outside_readers, write_catalog
 from .lease import LEASE, hold_lease, without_readers
 from .manifest import MANIFEST, Manifest, Record, digest, record_id
 
@@ -80,24 +80,21 @@ class StoreWriter:
             with self._editing() as manifest:
                 manifest.latest = {key: r for key, r in manifest.latest.items() if key not in record_ids}
 
-    def refresh_catalog(self) -> bool:
-        """Point the DuckDB file at the published build. Returns whether an older one is still being read."""
+    def refresh_catalog(self) -> None:
+        """Point the DuckDB file at the published build."""
         with self._editing() as manifest:
             stamp = catalog_stamp(self.root, manifest.published)
-            if manifest.catalog == stamp and (self.root / CATALOG).exists():
-                return False
-            in_use = catalog_in_use(self.root)
-            write_catalog(self.root, manifest.published)
-            manifest.catalog = stamp
-        return in_use
+            if manifest.catalog != stamp or not (self.root / CATALOG).exists():
+                write_catalog(self.root, manifest.published)
+                manifest.catalog = stamp
 
     def tidy(self) -> None:
         """Refresh the DuckDB file, and delete files that nothing names, unless someone may read them."""
-        if self.refresh_catalog():
-            return
+        self.refresh_catalog()
         with self._reporting_failure(), self._locked(), without_readers(self.root) as alone:
             manifest = Manifest.read(self.root)
-            if not alone or manifest.catalog != catalog_stamp(self.root, manifest.published):
+            current = manifest.catalog == catalog_stamp(self.root, manifest.published)
+            if not alone or not current or has_outside_readers(self.root):
                 return
             records = [*manifest.latest.values(), *manifest.published.values()]
             named = {self.root / file for record in records for file in record.files.values()}
