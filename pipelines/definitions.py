@@ -2,14 +2,18 @@
 
 import dagster as dg
 
-from ..assets.framework import all_stages
-from ..assets.framework.definition import asset_of
+from ..assets.framework.definition import all_assets
 from ..resources.workspace import Workspace
+from .automation import partition_sensor, refresh_job, refresh_schedule, source_sensors
 
 
 def build_definitions(workspace: Workspace) -> dg.Definitions:
+    operations = workspace.study().operations
     return dg.Definitions(
-        assets=[asset_of(stage) for stage in all_stages().values()],
+        assets=all_assets(),
+        jobs=[refresh_job],
+        schedules=[refresh_schedule(operations.schedule)],
+        sensors=[partition_sensor, *source_sensors(operations.watch)],
         resources={"workspace": workspace},
         # A step costs 0.4 s in process, and 3 to 7 s in a process of its own.
         executor=dg.in_process_executor,

@@ -1,26 +1,28 @@
-"""Materializing what is missing or stale, in this process."""
+"""Materializing what is missing or stale."""
 
 import logging
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 import dagster as dg
 from filelock import FileLock, Timeout
+from sqlalchemy.exc import DatabaseError
 
 from tradewind.errors import StoreError, TradewindError, suggestion
 
 from ..assets.framework import all_stages
+from ..assets.framework.definition import all_assets
 from ..assets.framework.versions import Standing, survey, unwanted
-from ..resources.instance import open_instance
-from ..resources.store import StoreWriter
-from ..resources.study import Study, load_study
+from ..resources.instance import QUIET_RUN, open_instance
+from ..resources.study import EXAMPLE_STUDY, Study
 from ..resources.workspace import Workspace
+from .cluster import dask_scheduler, materialize_on_dask
 from .commands.options import DEFAULT_STORE
-from .definitions import build_definitions
 
 logger = logging.getLogger("tradewind")
-_QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
+_RUN_LOCK = "run.lock"
+_OUR_RUNS = {"tradewind/started_by": "runner"}
 
 
 def run(
@@ -38,48 +40,61 @@ def run(
         select: assets to run even if fresh, in Dagster's selection syntax. Upstream assets run only if
             they are missing or stale, and downstream ones not at all.
     """
-    loaded = load_study(Path(study) if study else None, overrides)
-    writer = StoreWriter(store)
-    workspace = Workspace(
-        study_file=str(loaded.file),
-        store_directory=str(writer.root),
-        overrides=list(overrides),
-        tidy_each_step=False,
-    )
-    definitions = build_definitions(workspace)
-    chosen = _selected(definitions, select) if select else None
-    writer.create()
-    with _sole_run(writer.root):
-        due = _due(survey(loaded, writer.root), chosen)
+    last = None if study else Workspace.last_used(store)
+    if last and Path(last.study_file).parts[-3:] != EXAMPLE_STUDY.parts[-3:]:
+        raise StoreError(
+            f"{store} holds the study {last.study_file}, which the built-in example would replace. "
+            "Name that study, or choose another --store."
+        )
+    return refresh(Workspace.of(study, store, overrides), select)
+
+
+def refresh(workspace: Workspace, select: str | None = None) -> list[str]:
+    study, store = workspace.study(), workspace.store()
+    chosen = _selected(select) if select else None
+    store.create()
+    with _sole_run(store.root):
+        due = _due(survey(study, store.root), chosen)
         try:
             if due:
-                _materialize(due, definitions, loaded, writer.root)
+                _materialize(due, workspace.with_changes(tidy_each_step=False), study)
             if chosen is None:
-                manifest = writer.create()
-                writer.forget([id_ for s in all_stages().values() for id_ in unwanted(s, loaded, manifest)])
+                manifest = store.create()
+                store.forget(
+                    [id_ for stage in all_stages().values() for id_ in unwanted(stage, study, manifest)]
+                )
         except BaseException:
             with suppress(StoreError):  # the first failure is the one to show
-                writer.tidy()
+                store.tidy()
             raise
-        writer.tidy()
+        store.tidy()
+        workspace.remember()
     return list(dict.fromkeys(standing.asset for standing in due))
+
+
+def is_running(store_root: Path) -> bool:
+    try:
+        with FileLock(store_root / _RUN_LOCK, blocking=False):
+            return False
+    except Timeout:
+        return True
 
 
 def sync_partitions(instance: dg.DagsterInstance, study: Study) -> None:
     """Make Dagster's partitions those that the study asks for."""
     for stage in all_stages().values():
         if stage.partitions:
-            wanted = stage.partitions(study)
+            wanted = list(stage.partitions(study))
             instance.add_dynamic_partitions(stage.key, wanted)
             for key in set(instance.get_dynamic_partitions(stage.key)) - set(wanted):
                 instance.delete_dynamic_partition(stage.key, key)
 
 
-def _selected(definitions: dg.Definitions, select: str) -> set[str]:
-    graph, keys = definitions.resolve_asset_graph(), set()
+def _selected(select: str) -> set[str]:
+    keys = set()
     for part in filter(None, map(str.strip, select.split(","))):
         try:
-            found = dg.AssetSelection.from_string(part).resolve(graph)
+            found = dg.AssetSelection.from_string(part).resolve(all_assets())
         except Exception:  # Dagster's parser raises plain exceptions
             found = set()
         if not found:
@@ -98,43 +113,67 @@ def _due(standings: list[Standing], chosen: set[str] | None) -> list[Standing]:
     return [s for s in standings if s.asset in chosen or (s.asset in needed and s.state != "fresh")]
 
 
-def batches(due: Sequence[Standing]) -> Iterator[tuple[list[str], str | None]]:
-    """Assets and partition of each Dagster run, in order. A run has one partition key, or none."""
+def _waves(due: Sequence[Standing]) -> Iterator[list[Standing]]:
+    """In turn, the partitions that wait for nothing, and the whole assets that wait for no partition."""
     waiting = list(due)
     while waiting:
-        blocked = {standing.asset for standing in waiting if standing.partition is not None}
-        free = [s for s in waiting if not all_stages()[s.asset].ancestors() & blocked]
-        if plain := [standing for standing in free if standing.partition is None]:
-            yield [standing.asset for standing in plain], None
-        yield from (([s.asset], s.partition) for s in free if s.partition is not None)
-        waiting = [standing for standing in waiting if standing not in free]
+        unfinished = {standing.asset for standing in waiting}
+        wave = [s for s in waiting if s.partition and not s.recipe.stage.ancestors() & unfinished]
+        if not wave:
+            partitioned = {standing.asset for standing in waiting if standing.partition}
+            blocked = [s for s in waiting if s.partition or s.recipe.stage.ancestors() & partitioned]
+            wave = [standing for standing in waiting if standing not in blocked]
+        yield wave
+        waiting = [standing for standing in waiting if standing not in wave]
 
 
-def _materialize(due: list[Standing], definitions: dg.Definitions, study: Study, store_root: Path) -> None:
-    assets = [asset for asset in definitions.assets or () if isinstance(asset, dg.AssetsDefinition)]
-    resources: Mapping[str, object] = definitions.resources or {}
-    with open_instance(store_root) as instance:
+def _materialize(due: list[Standing], workspace: Workspace, study: Study) -> None:
+    with _history(workspace.store().root) as instance, ExitStack() as stack:
         sync_partitions(instance, study)
-        for keys, partition in batches(due):
+        scheduler = None
+        if study.operations.dask and any(standing.partition for standing in due):
+            scheduler = stack.enter_context(dask_scheduler(study.operations.dask))
+
+        def in_process(keys: list[str], partition: str | None) -> None:
             dg.materialize(
-                assets,
+                all_assets(),
                 selection=keys,
                 partition_key=partition,
                 instance=instance,
-                resources=resources,
-                run_config=_QUIET,
+                resources={"workspace": workspace},
+                run_config=QUIET_RUN,
+                tags=_OUR_RUNS,
             )
+
+        for wave in _waves(due):
+            if wave[0].partition is None:
+                in_process([standing.asset for standing in wave], None)
+            elif scheduler:
+                materialize_on_dask(wave, workspace, instance, scheduler, _OUR_RUNS)
+            else:
+                for standing in wave:
+                    in_process([standing.asset], standing.partition)
+
+
+@contextmanager
+def _history(store_root: Path) -> Iterator[dg.DagsterInstance]:
+    try:
+        with open_instance(store_root) as instance:
+            # We hold the run lock, so any such run was killed; left open, it would block the UI's queue.
+            unfinished = dg.RunsFilter(statuses=[dg.DagsterRunStatus.STARTED], tags=_OUR_RUNS)
+            for killed in instance.get_runs(unfinished):
+                instance.report_run_failed(killed, "The process ended before the run did.")
+            yield instance
+    except DatabaseError as error:
+        raise StoreError(
+            f"Cannot write the run history in {store_root / 'dagster'}: {error.orig}. Earlier results are "
+            "unchanged. If the disk is not full, delete that folder; it holds no results."
+        ) from error
 
 
 @contextmanager
 def _sole_run(store_root: Path) -> Iterator[None]:
-    lock = FileLock(store_root / "run.lock")
-    try:
-        lock.acquire(blocking=False)
-    except Timeout:
+    if is_running(store_root):
         logger.warning("Another run is writing to %s; waiting for it to end.", store_root)
-        lock.acquire()
-    try:
+    with FileLock(store_root / _RUN_LOCK):
         yield
-    finally:
-        lock.release()

@@ -6,9 +6,14 @@ import dagster as dg
 
 from .files import replacing
 
+QUIET_RUN = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
 _SETTINGS = """\
 telemetry:
   enabled: false
+# A backfill otherwise starts ten runs at once, each of which uses every core.
+concurrency:
+  runs:
+    max_concurrent_runs: 2
 # Capturing standard output starts helper processes for every run, and the assets print nothing.
 compute_logs:
   module: dagster._core.storage.noop_compute_log_manager

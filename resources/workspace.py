@@ -1,23 +1,72 @@
 """The Dagster resource that tells every asset which study to build, and into which store."""
 
+import json
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Self
 
 import dagster as dg
 
+from .files import replacing
 from .store import StoreWriter
 from .study import Study, load_study
+
+_LAST_RUN = "last_run.json"
 
 
 class Workspace(dg.ConfigurableResource):
     study_file: str
     store_directory: str
     overrides: list[str] = []  # noqa: RUF012 (pydantic copies defaults)
+    typed_in: str = "."
+    """The folder at which relative paths in `overrides` start."""
     tidy_each_step: bool = True
     """Off where the caller tidies once, after the last step."""
 
+    @classmethod
+    def of(cls, study: Path | str | None, store: Path | str, overrides: Sequence[str] = ()) -> Self:
+        return cls(
+            study_file=str(load_study(Path(study) if study else None, overrides).file),
+            store_directory=str(StoreWriter(store).root),
+            overrides=list(overrides),
+            typed_in=str(Path.cwd()),
+        )
+
+    @classmethod
+    def last_used(cls, store: Path | str) -> Self | None:
+        """The study and overrides of the store's last successful run."""
+        root = StoreWriter(store).root
+        try:
+            return cls(**json.loads((root / _LAST_RUN).read_bytes()), store_directory=str(root))
+        except (OSError, ValueError):
+            return None
+
+    @classmethod
+    def resumed(cls, study: Path | None, store: Path, overrides: Sequence[str] = ()) -> Self:
+        """Of `study` if one is named, else of the store's last run, else of the example."""
+        last = None if study else cls.last_used(store)
+        if last is None or overrides:
+            return cls.of(study or (last and last.study_file), store, overrides)
+        return last
+
+    @classmethod
+    def from_json(cls, text: str) -> Self:
+        return cls(**json.loads(text))
+
+    def to_json(self) -> str:
+        return self.model_dump_json()
+
+    def with_changes(self, **changes: object) -> Self:
+        """Dagster keeps a resource's arguments from when it was made, so `model_copy` would not do."""
+        return type(self)(**self.model_dump() | changes)
+
+    def remember(self) -> None:
+        with replacing(self.store().root / _LAST_RUN) as draft:
+            draft.write_text(self.model_dump_json(include={"study_file", "overrides", "typed_in"}), "utf-8")
+
     def study(self) -> Study:
         """Read anew at each call, so that a long-lived UI follows edits of the file."""
-        return load_study(Path(self.study_file), self.overrides)
+        return load_study(Path(self.study_file), self.overrides, Path(self.typed_in))
 
     def store(self) -> StoreWriter:
         return StoreWriter(self.store_directory)

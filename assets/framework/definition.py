@@ -4,6 +4,8 @@ import logging
 import re
 import time
 from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
 
 import dagster as dg
 import polars as pl
@@ -12,7 +14,7 @@ from tradewind.errors import TradewindError
 from tradewind.tables import Table
 
 from ...resources.workspace import Workspace
-from .stage import Stage
+from .stage import Stage, all_stages
 from .step import SCHEMA_CHECK, Step, open_step
 from .versions import code_version
 
@@ -20,7 +22,12 @@ logger = logging.getLogger("tradewind")
 _PREVIEW_ROWS = 8
 
 
-def asset_of(stage: Stage) -> dg.AssetsDefinition:
+@cache
+def all_assets() -> list[dg.AssetsDefinition]:
+    return [_asset_of(stage) for stage in all_stages().values()]
+
+
+def _asset_of(stage: Stage) -> dg.AssetsDefinition:
     checks = {
         SCHEMA_CHECK: "Columns, types and keys are as declared; every number is finite.",
         **stage.checks,
@@ -42,29 +49,54 @@ def asset_of(stage: Stage) -> dg.AssetsDefinition:
     )
     def materialize(context: dg.AssetExecutionContext, workspace: Workspace) -> Iterator:
         partition = context.partition_key if stage.partitions else None
-        label = f"{stage.key} {partition or ''}".strip()
-        logger.info("%s", label, extra={"under_way": True})
-        start, study, store = time.perf_counter(), workspace.study(), workspace.store()
-        if partition not in stage.partitions_of(study):
-            raise TradewindError(f"{study.file} no longer asks for {label}.")
-        with open_step(stage, partition, study, store) as step:
-            step.run()
+        with _executed(stage, partition, workspace) as step:
             results = [
                 dg.AssetCheckResult(check_name=name, passed=verdict.passed, description=verdict.detail)
                 for name, verdict in step.verdicts.items()
             ]
-            # A failure is shown before `commit` refuses it; passes wait, to be tied to this materialization.
+            # A failure is shown before the step is refused; passes wait, to be tied to the materialization.
             yield from (result for result in results if not result.passed)
-            record = step.commit(store)
-        if workspace.tidy_each_step:
-            store.tidy()
-        rows = record.rows[stage.writes[0].name]
-        logger.info("%-28s %12s rows %6.1f s", label, f"{rows:,}", time.perf_counter() - start)
-        yield dg.MaterializeResult(
-            metadata=_metadata(step), data_version=dg.DataVersion(record.version), check_results=results
+        version = dg.DataVersion(step.recipe.version)
+        yield dg.MaterializeResult(metadata=_metadata(step), data_version=version, check_results=results)
+
+    return materialize
+
+
+def op_of(stage: Stage, partition: str | None, name: str) -> dg.OpDefinition:
+    """One partition as an op, because a run of assets has a single partition and a cluster wants many."""
+
+    @dg.op(name=name, description=f"{stage.key} {partition}")
+    def materialize(context: dg.OpExecutionContext, workspace: Workspace) -> None:
+        with _executed(stage, partition, workspace) as step:
+            checks = {f"check {name}": verdict.detail for name, verdict in step.verdicts.items()}
+        context.log_event(
+            dg.AssetMaterialization(
+                stage.key,
+                partition=partition,
+                metadata=_metadata(step) | checks,
+                tags={"dagster/data_version": step.recipe.version},
+            )
         )
 
     return materialize
+
+
+@contextmanager
+def _executed(stage: Stage, partition: str | None, workspace: Workspace) -> Iterator[Step]:
+    """Run the stage, and store its output on leaving the block, unless a check failed."""
+    label = f"{stage.key} {partition or ''}".strip()
+    logger.info("%s", label, extra={"under_way": True})
+    start, study, store = time.perf_counter(), workspace.study(), workspace.store()
+    if partition not in stage.partitions_of(study):
+        raise TradewindError(f"{study.file} no longer asks for {label}.")
+    with open_step(stage, partition, study, store) as step:
+        step.run()
+        yield step
+        record = step.commit(store)
+    if workspace.tidy_each_step:
+        store.tidy()
+    rows = record.rows[stage.writes[0].name]
+    logger.info("%-32s %12s rows %6.1f s", label, f"{rows:,}", time.perf_counter() - start)
 
 
 def _column_schema(table: Table) -> dg.TableSchema:

@@ -62,8 +62,8 @@ class Standing(NamedTuple):
     asset: str
     partition: str | None
     state: Literal["fresh", "stale", "missing"]
-    version: str
-    """The version that the study asks for."""
+    recipe: Recipe
+    """What the study asks for."""
 
 
 def survey(study: Study, store_root: Path) -> list[Standing]:
@@ -74,17 +74,15 @@ def survey(study: Study, store_root: Path) -> list[Standing]:
     standings: list[Standing] = []
     for stage in all_stages().values():
         inputs = {key: wanted[key] for key in stage.after}
-        versions = {
-            p: recipe_of(stage, p, study, checksums, inputs).version for p in stage.partitions_of(study)
-        }
-        wanted[stage.key] = asset_version(versions.values())
-        for partition, version in versions.items():
-            record = stored.get(record_id(stage.key, partition))
+        recipes = [recipe_of(stage, p, study, checksums, inputs) for p in stage.partitions_of(study)]
+        wanted[stage.key] = asset_version(recipe.version for recipe in recipes)
+        for recipe in recipes:
+            record = stored.get(record_id(stage.key, recipe.partition))
             if record is None or not _is_whole(record, store_root):
                 state = "missing"
             else:
-                state = "fresh" if record.version == version else "stale"
-            standings.append(Standing(stage.key, partition, state, version))
+                state = "fresh" if record.version == recipe.version else "stale"
+            standings.append(Standing(stage.key, recipe.partition, state, recipe))
     checksums.save()
     return standings
 

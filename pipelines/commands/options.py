@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 DEFAULT_STORE = Path("tradewind-store")
+WORKSPACE_VARIABLE = "TRADEWIND_WORKSPACE"
 
 
 class Format(StrEnum):

@@ -1,5 +1,6 @@
 """`tradewind run`"""
 
+import sys
 from typing import Annotated
 
 import typer
@@ -28,4 +29,9 @@ def run(
     with showing_progress():
         from .. import runner
 
-        runner.run(study, store, overrides=overrides or (), select=select)
+        if not runner.run(study, store, overrides=overrides or (), select=select):
+            print("Everything is up to date.", file=sys.stderr)
+    from ...resources.study import load_study
+    from ..summary import print_summary
+
+    print_summary(load_study(study, overrides or ()), store, form)

@@ -50,13 +50,15 @@ class Study(Section):
         return value
 
 
-def load_study(path: Path | None = None, overrides: Sequence[str] = ()) -> Study:
+def load_study(
+    path: Path | None = None, overrides: Sequence[str] = (), typed_in: Path | None = None
+) -> Study:
     """Read a study file (or the `study.toml` of a folder; by default the example) and apply `KEY=VALUE`s."""
     file = (path or EXAMPLE_STUDY).resolve()
     if file.is_dir():
         file /= "study.toml"
     document = read_toml(file)
     typed = apply_overrides(document, overrides)
-    study = validated(Study, document, file, typed)
+    study = validated(Study, document, file, typed, typed_in)
     study._file = file
     return study

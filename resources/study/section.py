@@ -17,8 +17,9 @@ def beside_file(path: Path | str, info: ValidationInfo) -> Path:
     path = Path(path).expanduser()
     context = info.context or {}
     beside = context.get("folder", Path.cwd()) / path
-    if path in context.get("typed_paths", ()) and (path.exists() or not beside.exists()):
-        return path.resolve()
+    typed = context.get("typed_paths", {}).get(path)
+    if typed and (typed.exists() or not beside.exists()):
+        return typed.resolve()
     return beside.resolve()
 
 

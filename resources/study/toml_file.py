@@ -51,11 +51,16 @@ def apply_overrides(document: dict[str, Any], overrides: Sequence[str]) -> dict[
 
 
 def validated(
-    model: type[Model], document: Mapping[str, Any], file: Path, typed: Mapping[str, Any] | None = None
+    model: type[Model],
+    document: Mapping[str, Any],
+    file: Path,
+    typed: Mapping[str, Any] | None = None,
+    typed_in: Path | None = None,
 ) -> Model:
-    """`typed` holds the values that came from the command line and not from `file`."""
+    """`typed` holds the values that came from the command line, run in the folder `typed_in`."""
     typed = typed or {}
-    context = {"folder": file.parent, "typed_paths": {Path(text) for text in _texts(list(typed.values()))}}
+    paths = map(Path, _texts(list(typed.values())))
+    context = {"folder": file.parent, "typed_paths": {p: (typed_in or Path.cwd()) / p for p in paths}}
     try:
         return model.model_validate(document, context=context)
     except ValidationError as error:
