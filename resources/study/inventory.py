@@ -12,3 +12,5 @@ class InventorySettings(Section):
     """The project, when `path` is a Brightway directory."""
     database: str | None = None
     """The database in that project."""
+    corrections: ExistingPath | None = None
+    """For JSON-LD and EcoSpold: a table of `process_id`, `exchange_index` and `multiply_amount_by`."""

@@ -1,0 +1,59 @@
+"""Reading an inventory database, whatever its format. Readers are imported only when they are needed."""
+
+from pathlib import Path
+
+from tradewind.coverage import Coverage
+from tradewind.errors import InputError
+from tradewind.inventory import Inventory
+
+from ..study.inventory import InventorySettings
+from .formats import Format, detect_format, files_of
+
+
+def read_inventory(settings: InventorySettings, coverage: Coverage) -> Inventory:
+    """The database with one product for each process, and every input linked to its supplier."""
+    found = _checked_format(settings)
+    if found is Format.BRIGHTWAY:
+        from .brightway import read_brightway
+
+        return read_brightway(settings.path, settings.project, settings.database, coverage)
+    if found is Format.PLAIN:
+        from .plain import read_plain
+
+        return read_plain(settings.path, coverage)
+
+    from .assemble import assemble
+    from .corrections import corrected
+    from .ecospold import read_ecospold
+    from .json_ld import read_json_ld
+
+    read = read_json_ld if found is Format.JSON_LD else read_ecospold
+    datasets = read(settings.path, coverage)
+    if settings.corrections:
+        datasets = corrected(datasets, settings.corrections, coverage)
+    return assemble(datasets, settings.path, coverage)
+
+
+def inventory_files(settings: InventorySettings) -> list[Path]:
+    """The files whose content decides what `read_inventory` returns."""
+    corrections = [settings.corrections] if settings.corrections else []
+    # An archive is one file whatever it holds, and a run with nothing to do should not have to open it.
+    if settings.path.is_file() and settings.project is None:
+        return [settings.path, *corrections]
+    found = _checked_format(settings)
+    if found is Format.BRIGHTWAY:
+        from .brightway import brightway_files
+
+        return brightway_files(settings.path, settings.project)
+    return [*files_of(settings.path, found), *corrections]
+
+
+def _checked_format(settings: InventorySettings) -> Format:
+    found = detect_format(settings.path)
+    if found is not Format.BRIGHTWAY and (settings.project or settings.database):
+        cause = f"inventory.project and inventory.database apply to Brightway, but this is {found.value}"
+        raise InputError(settings.path, cause)
+    if settings.corrections and found in (Format.BRIGHTWAY, Format.PLAIN):
+        cause = f"inventory.corrections applies to JSON-LD and EcoSpold, but this is {found.value}"
+        raise InputError(settings.path, cause)
+    return found
