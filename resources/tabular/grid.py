@@ -1,0 +1,55 @@
+"""A file's cells, before anything is known of their meaning."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import polars as pl
+
+from .numbers import PointRule
+
+HEAD_ROWS = 50
+"""How far down the header may be."""
+
+
+@dataclass(frozen=True)
+class Grid:
+    """`cells` has the columns `column_1`, `column_2`... and `row`, and no empty rows.
+
+    `header` is set by formats that name their columns apart from the data.
+    """
+
+    cells: pl.DataFrame
+    point: PointRule
+    header: list[str] | None = None
+    delimited: bool = False
+
+    @classmethod
+    def of(
+        cls,
+        columns: Sequence[pl.Series],
+        rows: Sequence[int],
+        point: PointRule,
+        *,
+        header: list[str] | None = None,
+        delimited: bool = False,
+    ) -> "Grid":
+        named = {f"column_{number}": _tidy(column) for number, column in enumerate(columns, 1)}
+        cells = pl.DataFrame({**named, "row": pl.Series(rows, dtype=pl.Int64)})
+        filled = pl.any_horizontal(pl.lit(False), *(pl.col(name).is_not_null() for name in named))
+        return cls(cells.filter(filled), point, header, delimited)
+
+    def head(self) -> list[list[str]]:
+        """The rows that may be the header."""
+        if self.header is not None:
+            return [self.header]
+        return [[cell or "" for cell in row] for row in self.cells.drop("row").head(HEAD_ROWS).iter_rows()]
+
+
+def _tidy(cells: pl.Series) -> pl.Series:
+    """Text that looks the same becomes the same, and an empty cell is null."""
+    if cells.dtype != pl.String:
+        return cells
+    if cells.str.contains(r"[^ -~]").any():
+        invisible = {"\xa0": " ", "\u202f": " ", "\u200b": "", "\ufeff": "", "\x00": ""}
+        cells = cells.str.normalize("NFC").str.replace_many(invisible)
+    return cells.str.strip_chars().replace("", None)
