@@ -4,13 +4,15 @@ import re
 from dataclasses import dataclass
 from typing import Literal
 
+Kind = Literal["text", "number", "share", "integer", "flag"]
+
 
 @dataclass(frozen=True)
 class Field:
     """A `required` column must be there; a `blank` one may have empty cells. A `share` may be `80%`."""
 
     name: str
-    kind: Literal["text", "number", "share", "integer", "flag"] = "text"
+    kind: Kind = "text"
     required: bool = True
     blank: bool = False
     aliases: tuple[str, ...] = ()

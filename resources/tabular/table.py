@@ -67,6 +67,10 @@ def read_table(
     return pl.DataFrame({**table, "row": body["row"]})
 
 
+def empty_table(fields: Sequence[Field]) -> pl.DataFrame:
+    return pl.DataFrame(schema={field.name: _DTYPES[field.kind] for field in fields} | {"row": pl.Int64})
+
+
 def read_header(path: Path, *, sheet: str | None = None, encoding: str | None = None) -> list[str]:
     """The headings as written; compare them through `column_key`. The header is the first fullest row."""
     # The reader of the whole table reports an assumed encoding, so this look at it keeps quiet.
