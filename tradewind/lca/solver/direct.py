@@ -5,8 +5,8 @@ from scipy.sparse import csr_array, eye_array
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 from scipy.sparse.linalg import splu
 
-from tradewind.lca.solver.equations import Equations, Floats, Indices, UnsolvableError, with_entries
-from tradewind.lca.solver.refine import SINGULAR, refined, require_well_conditioned
+from tradewind.lca.solver.equations import Equations, Floats, Indices, with_entries
+from tradewind.lca.solver.refine import SINGULAR, HardLoopError, refined, require_well_conditioned
 
 DENSE_LIMIT = 2_000
 """Up to this size a loop is factorized within seconds, whatever its fill."""
@@ -18,17 +18,14 @@ def solve_directly(loops: Equations, tolerance: float) -> Floats:
     try:
         # Pivots on the diagonal make the result independent of units, and are stable unless signs mix.
         return _solve(loops, tolerance, "MMD_AT_PLUS_A", pivoting=0.0)
-    except UnsolvableError:
+    except HardLoopError:
         return _solve(loops, tolerance, "COLAMD", pivoting=1.0)
 
 
 def solve_in_order(loop: Equations, order: Indices, tolerance: float) -> Floats:
     """For a large loop, in the order that `cheap_order` found."""
     ordered = Equations(loop.links[order][:, order], loop.constant[order])
-    try:
-        return _solve(ordered, tolerance, "NATURAL", pivoting=0.0)[np.argsort(order)]
-    except UnsolvableError as error:
-        raise UnsolvableError(error.cause, order[error.rows]) from None
+    return _solve(ordered, tolerance, "NATURAL", pivoting=0.0)[np.argsort(order)]
 
 
 def cheap_order(links: csr_array) -> Indices | None:
@@ -52,7 +49,7 @@ def _solve(loops: Equations, tolerance: float, ordering: str, pivoting: float) -
     try:
         factors = splu(matrix, ordering, pivoting, options={"SymmetricMode": not pivoting})
     except RuntimeError:  # SuperLU's report of a pivot that is exactly zero
-        raise UnsolvableError(SINGULAR, np.arange(size)) from None
+        raise HardLoopError(SINGULAR) from None
     x = refined(loops, lambda defect, _: factors.solve(defect), tolerance)
     require_well_conditioned(loops.magnitude(x), factors.solve)
     return x

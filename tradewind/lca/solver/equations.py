@@ -20,7 +20,7 @@ CONDITION_LIMIT = 1e10
 
 
 class UnsolvableError(Exception):
-    """A method gave up. `rows` are the unknowns at fault, the most suspect first."""
+    """There is no reliable answer. `rows` are the unknowns at fault, the most suspect first."""
 
     def __init__(self, cause: str, rows: Indices) -> None:
         super().__init__(cause)
@@ -77,6 +77,12 @@ def row_range(matrix: csr_array, start: int, stop: int) -> csr_array:
     span = slice(pointers[0], pointers[-1])
     parts = matrix.data[span], matrix.indices[span], pointers - pointers[0]
     return csr_array(parts, shape=(stop - start, matrix.shape[1]))
+
+
+def grouped(row: Indices, column: Indices, rows: int, columns: int) -> csr_array:
+    """The pattern of these pairs, with repeats and order kept. A transposition is SciPy's counting sort."""
+    by_row = csr_array((column, row, np.array([0, len(row)], np.int32)), shape=(1, rows)).tocsc()
+    return csr_array((np.ones(len(row), np.bool_), by_row.data, by_row.indptr), shape=(rows, columns))
 
 
 def worst_first(badness: Floats, limit: float) -> Indices:

@@ -4,24 +4,21 @@ from collections.abc import Callable
 
 import numpy as np
 
-from tradewind.lca.solver.equations import (
-    CONDITION_LIMIT,
-    Equations,
-    Floats,
-    UnsolvableError,
-    relative,
-    worst_first,
-)
+from tradewind.lca.solver.equations import CONDITION_LIMIT, Equations, Floats, relative
 
 SINGULAR = "A loop takes back all that it makes, or nearly all, so its equations have no reliable solution"
 _UNSETTLED = "A loop is singular, or too hard to solve: no method reached the required accuracy"
-_ROUNDS = 8
+_ROUNDS = 10
+
+
+class HardLoopError(Exception):
+    """A method gave up on a loop; the argument says why."""
 
 
 def refined(loop: Equations, correction: Callable[[Floats, Floats], Floats], tolerance: float) -> Floats:
     """Adds `correction(defect, x)`, a rough solution for the defect, until every equation holds."""
     x = np.zeros_like(loop.constant)
-    residual = loop.residual(x)
+    residual, history = loop.residual(x), []
     for _ in range(_ROUNDS):
         defect = loop.defect(x)
         defect[:, residual.max(axis=0) <= tolerance] = 0
@@ -29,7 +26,10 @@ def refined(loop: Equations, correction: Callable[[Floats, Floats], Floats], tol
         residual = loop.residual(x)
         if residual.max() <= tolerance:
             return x
-    raise UnsolvableError(_UNSETTLED, worst_first(residual, tolerance))
+        history.append(residual.mean())
+        if np.isinf(history[-1]) or (len(history) > 2 and history[-1] > history[-3] / 4):
+            break
+    raise HardLoopError(_UNSETTLED)
 
 
 def require_well_conditioned(magnitude: Floats, solve: Callable[[Floats], Floats]) -> None:
@@ -38,6 +38,5 @@ def require_well_conditioned(magnitude: Floats, solve: Callable[[Floats], Floats
     The response to a relative disturbance of every equation estimates Skeel's condition number.
     """
     noise = np.random.default_rng(0).standard_normal(magnitude.shape)
-    growth = relative(solve(noise * magnitude), magnitude)
-    if growth.max() > CONDITION_LIMIT:
-        raise UnsolvableError(SINGULAR, worst_first(growth, CONDITION_LIMIT))
+    if relative(solve(noise * magnitude), magnitude).max() > CONDITION_LIMIT:
+        raise HardLoopError(SINGULAR)

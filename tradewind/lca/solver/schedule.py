@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
-from tradewind.lca.solver.equations import Indices
+from tradewind.lca.solver.equations import Indices, grouped
 
 SMALL_LOOP = 200
 """Loops of up to this many processes are factorized at once: even full fill costs a few milliseconds."""
@@ -74,7 +74,7 @@ def _depths(links: csr_array, block: Indices, count: int) -> Indices:
     source, target = np.repeat(block, np.diff(links.indptr)), block[links.indices]
     between = source != target
     source, target = source[between], target[between]
-    needs = _grouped(source, target, count)
+    needs = grouped(source, target, count, count)
     waiting = np.bincount(target, minlength=count)
     depths = np.zeros(count, np.int64)
     ready, depth = np.flatnonzero(waiting == 0), 0
@@ -84,10 +84,3 @@ def _depths(links: csr_array, block: Indices, count: int) -> Indices:
         np.subtract.at(waiting, needed, 1)
         ready, depth = np.unique(needed[waiting[needed] == 0]), depth + 1
     return depths
-
-
-def _grouped(source: Indices, target: Indices, count: int) -> csr_array:
-    """Row s lists the targets of s, repeats included. A transposition is SciPy's counting sort."""
-    edges = len(source)
-    by_source = csr_array((target, source, np.array([0, edges], np.int32)), shape=(1, count)).tocsc()
-    return csr_array((np.ones(edges, np.bool_), by_source.data, by_source.indptr), shape=(count, count))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tradewind.lca.solver.equations import RESIDUAL_LIMIT, Equations, Floats, UnsolvableError, worst_first
-from tradewind.lca.solver.schedule import Schedule
+from tradewind.lca.solver.schedule import Schedule, Stage
 from tradewind.lca.solver.stages import solve_stages
 from tradewind.lca.solver.system import Label, System, failure
 
@@ -36,22 +36,23 @@ def solve_supply(system: System, demand: Floats, *, start: Floats | None = None)
     return _solve(system, schedule, Equations(links, constant[schedule.order]), start, np.shape(demand))
 
 
-def solve_scheduled(schedule: Schedule, equations: Equations, start: Floats | None, label: Label) -> Solution:
-    """Solves and verifies equations that are in the schedule's order, as `start` and the answer are."""
+def solve_scheduled(
+    equations: Equations, stages: list[Stage], start: Floats | None, label: Label, limit: float
+) -> Solution:
+    """Solves and verifies equations that are in the order of `stages`, as all else here is."""
     try:
         with np.errstate(all="ignore"):  # diverging sweeps overflow; the residual tells
             unusable = np.flatnonzero(~np.isfinite(equations.constant).all(axis=1))
             if unusable.size:
                 raise UnsolvableError("A demand or a direct score is not a finite number", unusable)
-            # Aiming lower leaves room for rounding, so that an answer passes as a later solve's start.
-            x, methods = solve_stages(equations, schedule.stages, start, RESIDUAL_LIMIT / 10)
+            x, methods = solve_stages(equations, stages, start, limit)
             residual = equations.residual(x)
         largest = float(residual.max(initial=0))
-        if largest > RESIDUAL_LIMIT:
+        if largest > limit:
             cause = "The result is too large for a floating-point number, or fails its equations"
-            raise UnsolvableError(cause, worst_first(residual, RESIDUAL_LIMIT))
+            raise UnsolvableError(cause, worst_first(residual, limit))
     except UnsolvableError as error:
-        raise failure(error.cause, schedule.order[error.rows], label) from None
+        raise failure(error.cause, error.rows, label) from None
     return Solution(x, largest, dict(methods))
 
 
@@ -62,7 +63,9 @@ def _solve(
         if np.shape(start) != shape:
             raise ValueError(f"start has shape {np.shape(start)}, and the answer {shape}")
         start = np.nan_to_num(_columns(start, system)[schedule.order], copy=False, posinf=0, neginf=0)
-    solved = solve_scheduled(schedule, equations, start, system.label)
+    solved = solve_scheduled(
+        equations, schedule.stages, start, lambda at: system.label(int(schedule.order[at])), RESIDUAL_LIMIT
+    )
     return Solution(solved.values[schedule.positions()].reshape(shape), solved.residual, solved.methods)
 
 

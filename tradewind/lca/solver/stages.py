@@ -8,7 +8,6 @@ from scipy.sparse import csr_array
 
 from tradewind.lca.solver.direct import DENSE_LIMIT, cheap_order, solve_directly, solve_in_order
 from tradewind.lca.solver.equations import (
-    RESIDUAL_LIMIT,
     Equations,
     Flags,
     Floats,
@@ -19,16 +18,20 @@ from tradewind.lca.solver.equations import (
     with_entries,
 )
 from tradewind.lca.solver.krylov import solve_by_krylov
+from tradewind.lca.solver.refine import HardLoopError
 from tradewind.lca.solver.schedule import Shape, Stage
+from tradewind.lca.solver.suspects import suspects
 from tradewind.lca.solver.sweeps import solve_by_sweeps
 
 _log = logging.getLogger("tradewind")
 
 
 def solve_stages(
-    equations: Equations, stages: list[Stage], start: Floats | None, tolerance: float
+    equations: Equations, stages: list[Stage], start: Floats | None, limit: float
 ) -> tuple[Floats, Counter[str]]:
     """The solution, and how many unknowns each method solved. All is in the schedule's order."""
+    # Aiming lower leaves room for rounding, so that an answer passes as a later solve's start.
+    tolerance = limit / 4
     x = np.zeros_like(equations.constant)
     methods: Counter[str] = Counter()
     for stage in stages:
@@ -41,14 +44,11 @@ def solve_stages(
         if start is not None:
             guess = np.where(_in_block(known != 0, stage), start[rows], 0.0)
             x[rows] = guess
-            kept = ~_in_block(_residual(links, equations.constant[rows], x, rows) > RESIDUAL_LIMIT, stage)
+            kept = ~_in_block(_residual(links, equations.constant[rows], x, rows) > limit, stage)
         if kept.all():
             method = "start"
         else:
-            try:
-                solved, method = _solve_stage(stage, links, known, guess, tolerance)
-            except UnsolvableError as error:
-                raise UnsolvableError(error.cause, error.rows + stage.start) from None
+            solved, method = _solve_stage(stage, links, known, guess, tolerance)
             x[rows] = solved if start is None else np.where(kept, guess, solved)
         methods[method] += stage.stop - stage.start
     return x, methods
@@ -74,12 +74,17 @@ def _solve_stage(
         return known, "substitution"
     within = links[:, stage.start : stage.stop]
     if stage.shape is Shape.SMALL_LOOPS:
-        return _solve_small_loops(Equations(within, known), stage.block_starts, tolerance), "direct"
+        return _solve_small_loops(
+            Equations(within, known), stage.block_starts + stage.start, tolerance
+        ), "direct"
     # A column that nothing feeds is exactly 0, and is spared the work.
     fed = known.any(axis=0)
     solved = np.zeros_like(known)
     loop = Equations(within, known.compress(fed, axis=1))
-    solved[:, fed], method = _solve_large_loop(loop, guess.compress(fed, axis=1), tolerance)
+    try:
+        solved[:, fed], method = _solve_large_loop(loop, guess.compress(fed, axis=1), tolerance)
+    except HardLoopError as error:
+        raise UnsolvableError(str(error), suspects(within) + stage.start) from None
     return solved, method
 
 
@@ -89,18 +94,18 @@ def _solve_small_loops(loops: Equations, starts: Indices, tolerance: float) -> F
         return loops.constant
     try:
         return solve_directly(loops, tolerance)
-    except UnsolvableError:
+    except HardLoopError as error:
         if len(starts) == 1:
-            raise
+            raise UnsolvableError(str(error), suspects(loops.links) + starts[0]) from None
     half = len(starts) // 2
-    cut = starts[half]
-    first = Equations(loops.links[:cut, :cut], loops.constant[:cut])
-    second = Equations(loops.links[cut:, cut:], loops.constant[cut:])
-    head = _solve_small_loops(first, starts[:half], tolerance)
-    try:
-        return np.vstack([head, _solve_small_loops(second, starts[half:] - cut, tolerance)])
-    except UnsolvableError as error:
-        raise UnsolvableError(error.cause, error.rows + cut) from None
+    cut = starts[half] - starts[0]
+    parts = (slice(None, cut), starts[:half]), (slice(cut, None), starts[half:])
+    return np.vstack(
+        [
+            _solve_small_loops(Equations(loops.links[rows, rows], loops.constant[rows]), firsts, tolerance)
+            for rows, firsts in parts
+        ]
+    )
 
 
 def _solve_large_loop(loop: Equations, guess: Floats, tolerance: float) -> tuple[Floats, str]:
