@@ -29,23 +29,22 @@ def read_inventory(settings: InventorySettings, coverage: Coverage) -> Inventory
 
     read = read_json_ld if found is Format.JSON_LD else read_ecospold
     datasets = read(settings.path, coverage)
-    if settings.corrections:
-        datasets = corrected(datasets, settings.corrections, coverage)
+    for table in settings.corrections:
+        datasets = corrected(datasets, table, coverage)
     return assemble(datasets, settings.path, coverage)
 
 
 def inventory_files(settings: InventorySettings) -> list[Path]:
     """The files whose content decides what `read_inventory` returns."""
-    corrections = [settings.corrections] if settings.corrections else []
     # An archive is one file whatever it holds, and a run with nothing to do should not have to open it.
     if settings.path.is_file() and settings.project is None:
-        return [settings.path, *corrections]
+        return [settings.path, *settings.corrections]
     found = _checked_format(settings)
     if found is Format.BRIGHTWAY:
         from .brightway import brightway_files
 
         return brightway_files(settings.path, settings.project)
-    return [*files_of(settings.path, found), *corrections]
+    return [*files_of(settings.path, found), *settings.corrections]
 
 
 def _checked_format(settings: InventorySettings) -> Format:

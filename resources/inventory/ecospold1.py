@@ -1,5 +1,6 @@
 """One data set of EcoSpold 1. Nothing is validated against the schema, which BAFU's files break."""
 
+import math
 import re
 from functools import lru_cache
 from hashlib import md5
@@ -112,8 +113,18 @@ def _shares(element: Element, listed: list[Element], exchanges: list[Exchange]) 
         products = indexes.get(allocation.get("referenceToCoProduct"))
         if not products:
             raise MalformedError(f"{where} refers to no exchange of its data set")
-        share = number(allocation.get("fraction"), f"the fraction of {where}") / 100
+        share = number(allocation.get("fraction"), f"the fraction of {where}")
         for target in allocation.iterchildren("{*}referenceToInputOutput"):
             found = indexes.get((target.text or "").strip(), [])
             shares += [Share(exchanges[products[0]].flow_id, index, share) for index in found]
-    return shares
+    return _as_fractions(shares)
+
+
+def _as_fractions(shares: list[Share]) -> list[Share]:
+    """The schema asks for percentages, but early US LCI files have factors that add up to 1."""
+    totals: dict[int | None, float] = {}
+    for share in shares:
+        totals[share.exchange] = totals.get(share.exchange, 0) + share.share
+    if all(math.isclose(total, 1, rel_tol=0.01) for total in totals.values()):
+        return shares
+    return [share._replace(share=share.share / 100) for share in shares]

@@ -1,6 +1,14 @@
 """Study keys that name the inventory database."""
 
+from typing import Annotated
+
+from pydantic import BeforeValidator
+
 from .section import ExistingPath, Section
+
+
+def _listed(value: object) -> object:
+    return value if isinstance(value, list | tuple) else [value]
 
 
 class InventorySettings(Section):
@@ -12,5 +20,5 @@ class InventorySettings(Section):
     """The project, when `path` is a Brightway directory."""
     database: str | None = None
     """The database in that project."""
-    corrections: ExistingPath | None = None
-    """For JSON-LD and EcoSpold: a table of `process_id`, `exchange_index` and `multiply_amount_by`."""
+    corrections: Annotated[tuple[ExistingPath, ...], BeforeValidator(_listed)] = ()
+    """For JSON-LD and EcoSpold: tables of `process_id`, `exchange_index` and `multiply_amount_by`."""
