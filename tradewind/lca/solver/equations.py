@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -66,6 +66,11 @@ def relative(error: Floats, size: Floats) -> Floats:
     return ratio
 
 
+def width(matrix: csr_array) -> int:
+    """The number of columns. SciPy types a shape as possibly None."""
+    return cast(tuple[int, int], matrix.shape)[1]
+
+
 def with_entries(matrix: csr_array, entries: Floats) -> csr_array:
     """The pattern of `matrix`, shared and not copied, with other numbers in it."""
     return csr_array((entries, matrix.indices, matrix.indptr), shape=matrix.shape)
@@ -76,7 +81,7 @@ def row_range(matrix: csr_array, start: int, stop: int) -> csr_array:
     pointers = matrix.indptr[start : stop + 1]
     span = slice(pointers[0], pointers[-1])
     parts = matrix.data[span], matrix.indices[span], pointers - pointers[0]
-    return csr_array(parts, shape=(stop - start, matrix.shape[1]))
+    return csr_array(parts, shape=(stop - start, width(matrix)))
 
 
 def grouped(row: Indices, column: Indices, rows: int, columns: int) -> csr_array:

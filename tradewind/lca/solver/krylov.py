@@ -5,7 +5,7 @@ from scipy.sparse import csr_array, diags_array, eye_array
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import LinearOperator, gmres, splu
 
-from tradewind.lca.solver.equations import Equations, Floats, Indices, with_entries
+from tradewind.lca.solver.equations import Equations, Floats, Indices, width, with_entries
 from tradewind.lca.solver.refine import refined, require_well_conditioned
 from tradewind.lca.solver.schedule import SMALL_LOOP
 from tradewind.lca.solver.sweeps import Sweeper
@@ -55,7 +55,7 @@ class _Scaled:
     def solve(self, constant: Floats) -> Floats:
         size = len(self._units)
         nothing = np.zeros(size)
-        operator = LinearOperator((size, size), lambda y: y - self._step(y, nothing), dtype=np.float64)
+        operator = LinearOperator((size, size), matvec=lambda y: y - self._step(y, nothing))  # pyright: ignore[reportCallIssue]
         first = self._step(nothing, constant.ravel() / self._units)
         scaled, _ = gmres(operator, first, rtol=_REDUCTION, restart=_BASIS, maxiter=_RESTARTS)
         return (scaled * self._units)[:, None]
@@ -80,7 +80,7 @@ def _sizes(loop: Equations, x: Floats) -> Floats:
 
 def _knots(links: csr_array) -> Indices:
     """Each unknown's knot, or -1. Weaker links are let in for as long as the knot stays small."""
-    size = links.shape[0]
+    size = width(links)
     weights = with_entries(links, np.abs(links.data))
     shares = csr_array(diags_array(1 / weights.sum(axis=1)) @ weights)
     knot = np.full(size, -1)

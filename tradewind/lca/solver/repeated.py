@@ -4,7 +4,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order
 
-from tradewind.lca.solver.equations import Equations, Floats, Indices, grouped, with_entries
+from tradewind.lca.solver.equations import Equations, Flags, Floats, Indices, grouped, width, with_entries
 from tradewind.lca.solver.schedule import Schedule
 from tradewind.lca.solver.solve import solve_scheduled
 from tradewind.lca.solver.system import Label, net_output
@@ -39,7 +39,7 @@ class RepeatedSupply:
         self._schedule = Schedule.of(_without_repeats(numbered))
         self._pattern = self._schedule.arrange(numbered)
         self.processes: Indices = members[self._schedule.order]
-        self.links: Indices = np.concatenate([self._pattern.data, own])
+        self.links: Indices = np.concatenate([self._pattern.data, own]).astype(np.intp)
 
         self._own_position = self._schedule.positions()[rank[process[own]]]
         self._output, self._demand = output[self.processes], demand[self.processes]
@@ -50,7 +50,7 @@ class RepeatedSupply:
     def solve(self, amounts: Floats) -> Floats:
         """The runs of `processes` for each demand, given an amount for each of `links`."""
         between, own = np.split(amounts, [self._pattern.nnz])
-        own_use = np.bincount(self._own_position, own, len(self._output))
+        own_use = np.bincount(self._own_position, own, len(self._output)).astype(np.float64)
         net = net_output(self._output, own_use, self._label)
         links = with_entries(self._pattern, between / np.repeat(net, np.diff(self._pattern.indptr)))
         # Always from the baseline, never from the last answer, which would tie an answer to its forerunners.
@@ -60,9 +60,9 @@ class RepeatedSupply:
         return solve_scheduled(equations, self._schedule.stages, start, self._label, self._limit).values
 
 
-def _reached(suppliers: csr_array, demanded: Indices) -> np.ndarray:
+def _reached(suppliers: csr_array, demanded: Indices) -> Flags:
     """Flags `demanded` and all that they draw on, by a search from one extra node that demands them."""
-    size = suppliers.shape[0]
+    size = width(suppliers)
     indices = np.concatenate([suppliers.indices, demanded], dtype=np.int32)
     pointers = np.append(suppliers.indptr, len(indices)).astype(np.int32)
     graph = csr_array((np.ones(len(indices)), indices, pointers), shape=(size + 1, size + 1))

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.sparse import csr_array
 
-from tradewind.lca.solver.equations import Equations, Floats, row_range
+from tradewind.lca.solver.equations import Equations, Floats, row_range, width
 
 _GROUPS = 48
 _FIRST_ROUND, _LONGEST_ROUND, _MOST_SWEEPS = 6, 40, 400
@@ -16,7 +16,7 @@ class Sweeper:
     """Updates a group of rows at a time, so that SciPy's compiled product does the work."""
 
     def __init__(self, links: csr_array) -> None:
-        size = links.shape[0]
+        size = width(links)
         bounds = np.linspace(0, size, min(_GROUPS, 1 + size // 50) + 1).astype(int).tolist()
         self._groups = [(slice(a, b), row_range(links, a, b)) for a, b in pairwise(bounds)]
 

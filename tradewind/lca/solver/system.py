@@ -44,7 +44,7 @@ class System:
         unusable[np.searchsorted(self.inputs.indptr, entries, side="right") - 1] = True
         if unusable.any():
             raise failure("An amount is not a finite number", np.flatnonzero(unusable), self.label)
-        return net_output(self.output, self.inputs.diagonal(), self.label)
+        return net_output(self.output, self.inputs.diagonal().astype(np.float64), self.label)
 
     @cached_property
     def for_scores(self) -> tuple[Schedule, csr_array]:
