@@ -1,0 +1,144 @@
+"""The open data that `tradewind fetch` knows: where it is published, on what terms, and where it goes."""
+
+import re
+from dataclasses import dataclass
+
+from tradewind.errors import TradewindError, suggestion
+
+
+@dataclass(frozen=True)
+class File:
+    """`{edition}` in the name or an address stands for the edition. Addresses are tried in order."""
+
+    name: str
+    addresses: tuple[str, ...]
+    zenodo_record: str | None = None
+    """The address of a Zenodo record that lists the file's checksum."""
+
+
+@dataclass(frozen=True)
+class Editions:
+    default: str
+    pattern: str
+    described: str
+
+
+@dataclass(frozen=True)
+class Source:
+    title: str
+    licence: str
+    page: str
+    """Where a person can download it."""
+    folder: str
+    files: tuple[File, ...]
+    editions: Editions | None = None
+
+    def edition(self, asked: str | None) -> str:
+        if self.editions is None:
+            if asked:
+                raise TradewindError(f"{self.title} has one edition here; leave out --edition.")
+            return ""
+        if asked and not re.fullmatch(self.editions.pattern, asked):
+            raise TradewindError(f"--edition {asked}: give {self.editions.described}.")
+        return asked or self.editions.default
+
+
+_FAOSTAT = "Production_Crops_Livestock_E_All_Data_(Normalized).zip"
+_ADEME = "https://data.ademe.fr/data-fair/api/v1/datasets/agribalyse-31-{}/lines?size=10000&format=csv"
+_CIQUAL = "Table%20Ciqual%202020_ENG_2020%2007%2007.xls"
+_USLCI_COMMIT = "c4f26458c13f1c3f3f076f75b831a2849c7d1442"
+
+SOURCES = {
+    "baci": Source(
+        title="BACI, bilateral trade by product (CEPII)",
+        licence="Etalab Open Licence 2.0. Cite Gaulier and Zignago (2010), CEPII Working Paper 2010-23.",
+        page="https://www.cepii.fr/CEPII/en/bdd_modele/bdd_modele_item.asp?id=37",
+        folder="trade/baci",
+        files=(
+            File("BACI_{edition}.zip", ("https://www.cepii.fr/DATA_DOWNLOAD/baci/data/BACI_{edition}.zip",)),
+        ),
+        editions=Editions(
+            "HS92_V202601", r"HS[0-9]{2}_V[0-9]{6}[a-z]?", "a revision and a release, such as HS17_V202601"
+        ),
+    ),
+    "exiobase": Source(
+        title="EXIOBASE 3.8.2, product by product (EXIOBASE consortium)",
+        licence="CC BY-SA 4.0. Later versions forbid commercial use.",
+        page="https://zenodo.org/records/5589597",
+        folder="trade/exiobase",
+        files=(
+            File(
+                "IOT_{edition}_pxp.zip",
+                ("https://zenodo.org/records/5589597/files/IOT_{edition}_pxp.zip",),
+                zenodo_record="https://zenodo.org/api/records/5589597",
+            ),
+        ),
+        editions=Editions("2022", r"199[5-9]|20[01][0-9]|202[0-2]", "a year from 1995 to 2022"),
+    ),
+    "uslci": Source(
+        title="US Life Cycle Inventory database FY20.Q3.02 (NREL), from a mirror on GitHub",
+        licence="NREL's data use agreement: credit DOE/NREL/Alliance, and keep its notice with every copy. "
+        "Four asphalt binder processes also carry a GaBi copyright.",
+        page="https://github.com/FLCAC-admin/uslci-content/blob/dev/docs/release_info/release-downloads.md",
+        folder="lci/uslci",
+        # NREL offers this release's JSON-LD only through a web page that a program cannot follow.
+        files=(
+            File(
+                "uslci_fy20_q3_02_json_ld.zip",
+                (f"https://github.com/bkuczenski/USLCI_2020Q3R2/archive/{_USLCI_COMMIT}.zip",),
+            ),
+        ),
+    ),
+    "faostat": Source(
+        title="FAOSTAT, crops and livestock products (FAO)",
+        licence="CC BY 4.0, with FAO's terms of use for its databases.",
+        page="https://www.fao.org/faostat/en/#data/QCL",
+        folder="trade/faostat",
+        files=(File(_FAOSTAT, (f"https://bulks-faostat.fao.org/production/{_FAOSTAT}",)),),
+    ),
+    "agribalyse": Source(
+        title="Agribalyse, impacts of foods in total and by step (ADEME)",
+        licence="Etalab Open Licence. Name the source and its version.",
+        page="https://doc.agribalyse.fr/documentation-en/agribalyse-data/data-access",
+        folder="food",
+        files=(
+            File("agribalyse_3.2_synthese.csv.gz", (_ADEME.format("synthese"),)),
+            File("agribalyse_3.2_by_step.csv.gz", (_ADEME.format("detail-par-etape"),)),
+        ),
+    ),
+    "ciqual": Source(
+        title="Ciqual 2020, nutrients of foods (ANSES)",
+        licence="Etalab Open Licence. Name the source and its version.",
+        page="https://ciqual.anses.fr",
+        folder="food",
+        files=(
+            File(
+                "ciqual_2020_en.xls",
+                (
+                    f"https://ciqual.anses.fr/cms/sites/default/files/inline-files/{_CIQUAL}",
+                    f"https://zenodo.org/records/4770202/files/{_CIQUAL}",
+                ),
+            ),
+        ),
+    ),
+    "off-taxonomy": Source(
+        title="Taxonomy of ingredients (Open Food Facts)",
+        licence="ODbL 1.0. Credit Open Food Facts, and share derived databases alike.",
+        page="https://world.openfoodfacts.org/data",
+        folder="food",
+        files=(
+            File(
+                "off_ingredients_taxonomy.json.gz",
+                ("https://static.openfoodfacts.org/data/taxonomies/ingredients.json",),
+            ),
+        ),
+    ),
+}
+
+
+def source_named(name: str) -> Source:
+    if (key := name.casefold()) not in SOURCES:
+        raise TradewindError(
+            f"{name!r} is none of the sources ({', '.join(SOURCES)}).{suggestion(key, SOURCES)}"
+        )
+    return SOURCES[key]
