@@ -66,6 +66,7 @@ def _emissions(table: PlainTable, flows: PlainTable, coverage: Coverage) -> tupl
     if listed.height:
         reason = "The table of flows lacks it, so it is kept as a flow of its own."
         coverage.add("flow not listed", reason, unlisted.select(subject="flow"))
+    # A flow that is not listed takes the commonest unit of its rows.
     new = unlisted.group_by("flow_id").agg(
         compartment.min(), name=flow.min(), unit=pl.col("unit").drop_nulls().mode().min()
     )

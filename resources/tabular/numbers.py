@@ -10,7 +10,7 @@ PointRule = Literal["decimal", "usually decimal", "unknown"]
 
 _NUMBER = (
     r"^[+-]?(?:(?:[0-9]+(?:<decimal>[0-9]*)?|<decimal>[0-9]+)(?:[eE][+-]?[0-9]+)?"
-    r"|[1-9][0-9]{0,2}(?:[<thousands> '][0-9]{3})+(?:<decimal>[0-9]*)?)$"
+    r"|[1-9][0-9]{0,2}(?:(?:[<thousands>][0-9]{3})+|(?:[ '][0-9]{3})+)(?:<decimal>[0-9]*)?)$"
 )
 _WITH_POINT = _NUMBER.replace("<decimal>", r"\.").replace("<thousands>", ",")
 _WITH_COMMA = _NUMBER.replace("<decimal>", ",").replace("<thousands>", ".")

@@ -49,7 +49,8 @@ def _open(path: Path) -> fastexcel.ExcelReader:
     try:
         return fastexcel.read_excel(content)
     except fastexcel.FastExcelError as error:
-        raise InputError(path, "is not a workbook that can be read; it may be damaged or locked") from error
+        cause = "is no workbook that can be read: it is damaged, locked, or an archive to unpack first"
+        raise InputError(path, cause) from error
 
 
 def _check_extents(path: Path, archive: zipfile.ZipFile) -> None:
