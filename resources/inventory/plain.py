@@ -5,6 +5,7 @@ from pathlib import Path
 import polars as pl
 
 from tradewind.coverage import Coverage
+from tradewind.geography import ROW
 from tradewind.inventory import Inventory
 
 from .datasets import LOGNORMAL, NORMAL, TRIANGULAR, UNIFORM
@@ -33,16 +34,30 @@ def _processes(table: PlainTable) -> pl.DataFrame:
     table.refuse(rows.filter(output_amount=0), "output_amount is 0, so the process makes nothing")
     for column in ("production_volume", "mass_kg"):
         table.refuse(rows.filter(pl.col(column) < 0), f"{column} is negative")
-    return rows.with_columns(pl.col("output_amount").fill_null(1.0), pl.col("aggregated").fill_null(False))
+    return rows.with_columns(
+        _place(), pl.col("output_amount").fill_null(1.0), pl.col("aggregated").fill_null(False)
+    )
+
+
+def _place() -> pl.Expr:
+    """Countries, `GLO` and `RoW` in whatever letter case; any other place as it is written."""
+    location = pl.col("location")
+    is_code = location.str.contains("(?i)^([a-z]{2}|glo|row)$")
+    return pl.when(is_code).then(location.str.to_uppercase().replace("ROW", ROW)).otherwise(location)
+
+
+def _loosely(column: str) -> pl.Expr:
+    return pl.col(column).str.normalize("NFKC").str.to_lowercase().str.strip_chars_end(".")
 
 
 def _inputs(table: PlainTable, processes: pl.DataFrame, coverage: Coverage) -> pl.DataFrame:
     units = processes.select(supplier_id="process_id", own_unit="unit")
-    coverage.add(
-        "unlinked input",
-        "No process has this id, so the input is left out.",
-        table.rows.join(units, on="supplier_id", how="anti").select(subject="supplier_id"),
-    )
+    unlinked = table.rows.join(units, on="supplier_id", how="anti")
+    alike = processes.select(loose=_loosely("process_id"), meant="process_id")
+    mistyped = unlinked.with_columns(loose=_loosely("supplier_id")).join(alike, on="loose")
+    table.refuse(mistyped, "no process has the id {supplier_id!r}. Did you mean {meant!r}?")
+    reason = "No process has this id, so the input is left out."
+    coverage.add("unlinked input", reason, unlinked.select(subject="supplier_id"))
     return _amounts(table, table.rows.join(units, on="supplier_id"))
 
 
@@ -55,7 +70,7 @@ def _emissions(table: PlainTable, flows: PlainTable, coverage: Coverage) -> tupl
     by_id = pl.when(flow.is_in(listed["flow_id"].implode())).then(flow)
     new_id = pl.when(compartment == "").then(flow).otherwise(pl.format("{} [{}]", flow, compartment))
     rows = (
-        table.rows.with_columns(compartment.fill_null(""))
+        _spelled_alike(table.rows.with_columns(_place(), compartment.fill_null("")), listed)
         .join(by_name, on=["flow", "compartment"], how="left", maintain_order="left")
         .with_columns(flow_id=pl.coalesce(by_id, "named_id", new_id))
     )
@@ -74,6 +89,16 @@ def _emissions(table: PlainTable, flows: PlainTable, coverage: Coverage) -> tupl
     coverage.add("flow without unit", reason, new.filter(pl.col("unit").is_null()).select(subject="name"))
     every = pl.concat([listed.select(new.columns), new.with_columns(pl.col("unit").fill_null(_UNKNOWN_UNIT))])
     return _amounts(table, rows.join(every.select("flow_id", own_unit="unit"), on="flow_id")), every
+
+
+def _spelled_alike(emissions: pl.DataFrame, listed: pl.DataFrame) -> pl.DataFrame:
+    """`Air` and `air` are one compartment, spelt as in the list of flows, else as in most rows."""
+    usual = pl.col("compartment").mode().max()
+    spellings = pl.concat(
+        frame.group_by(loose=_loosely("compartment")).agg(usual) for frame in (listed, emissions)
+    )
+    chosen = dict(spellings.unique("loose", keep="first").rows())
+    return emissions.with_columns(_loosely("compartment").replace(chosen))
 
 
 def _amounts(table: PlainTable, rows: pl.DataFrame) -> pl.DataFrame:

@@ -1,6 +1,6 @@
 """Numbers as people write them. `1,234` and `1.234` are read only where the table shows what they mean."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Literal
 
 import polars as pl
@@ -21,7 +21,7 @@ NOT_GIVEN = ("na", "n/a", "nan", "null", ".", "..")
 def parse_numbers(
     cells: pl.Series,
     *,
-    marks: Iterable[str] = (),
+    marks: Collection[str] = (),
     point: PointRule = "usually decimal",
     percent: bool = False,
 ) -> pl.DataFrame:
@@ -34,7 +34,7 @@ def parse_numbers(
         return _outcome(cells, values, values.is_infinite(), _nowhere(cells))
     cells = cells.cast(pl.String)
     plain = cells.cast(pl.Float64, strict=False)
-    if point == "decimal" and plain.null_count() == cells.null_count():
+    if point == "decimal" and "," not in marks and plain.null_count() == cells.null_count():
         return _outcome(cells, plain.fill_nan(None), plain.is_infinite(), _nowhere(cells))
 
     text = _tidy(cells)
@@ -42,14 +42,16 @@ def parse_numbers(
     text = text.str.strip_suffix("%").str.strip_chars() if percent else text
     seen = decimal_marks([text]) or set(marks)
     dotted = text.str.contains(".", literal=True)
-    comma_is_decimal = (~dotted | (point != "decimal")) & (seen == {","})
-    point_holds = point == "decimal" or (point == "usually decimal" and not seen)
+    # In a workbook with decimal commas, `1.234` may be a true number or text with a thousands point.
+    is_point_clear = (
+        "," not in seen if point == "decimal" else len(seen) == 1 or (not seen and point != "unknown")
+    )
     either = text.str.contains(_EITHER)
-    ambiguous = either & (len(seen) != 1) & ~(dotted & point_holds)
+    ambiguous = either & ((dotted & (not is_point_clear)) | (~dotted & (len(seen) != 1)))
 
     with_point = text.str.replace_all("[, ']", "")
     with_comma = text.str.replace_all("[. ']", "").str.replace(",", ".", literal=True)
-    as_point = text.str.contains(_WITH_POINT) & ~(either & comma_is_decimal)
+    as_point = text.str.contains(_WITH_POINT) & ~(either & (seen == {","}))
     readable = (as_point | text.str.contains(_WITH_COMMA)) & ~ambiguous
     values = with_point.zip_with(as_point, with_comma).cast(pl.Float64, strict=False).set(~readable, None)
     values = (values / 100).zip_with(hundredths.fill_null(False), values)

@@ -75,6 +75,14 @@ def test_what_cannot_be_linked_is_kept_or_named(tmp_path):
     ]
 
 
+def test_letter_case_of_places_and_compartments_does_not_matter(tmp_path):
+    expected, _ = read(tmp_path)
+    emissions = TABLES["emissions"].replace("air,kg", "Air,kg").replace("ZA", "za")
+    inventory, _ = read(tmp_path, emissions=emissions, processes=TABLES["processes"].replace("GLO", "glo"))
+    assert inventory.processes.equals(expected.processes)
+    assert inventory.emissions.equals(expected.emissions)
+
+
 def test_an_absent_table_is_counted(tmp_path):
     inventory, counted = read(tmp_path, inputs=None, emissions=None)
     assert (inventory.processes.height, inventory.inputs.height) == (2, 0)
@@ -101,6 +109,7 @@ def test_parquet_a_zip_and_a_workbook_give_the_same_inventory(tmp_path):
         ("processes", "grid,again,power,GLO,kWh", "repeats the id 'grid'"),
         ("processes", "idle,idle,nothing,GLO,kg,0", "makes nothing"),
         ("inputs", "smleter,grid,1", "no process has the id 'smleter'"),
+        ("inputs", "smelter,Grid,1", "Did you mean 'grid'"),
         ("inputs", "smelter,grid,1,kg", "kg does not convert to kWh"),
         ("inputs", "smelter,grid,1,,beta,,,0,2", "'beta' is none of"),
         ("inputs", "smelter,grid,1,,normal,1.2", "normal lacks its parameters"),

@@ -157,9 +157,11 @@ def test_what_is_assumed_or_passed_over_is_counted(tmp_path):
 
 def test_a_workbook_keeps_every_digit_and_hides_no_failed_formula(tmp_path):
     fields = [Field("hs"), Field("amount", "number", blank=True)]
-    rows = [["hs", "amount"], [760110, 1.23456789012e-14], ["010121", 1.125], ["x", "0,5"]]
+    rows = [["hs", "amount"], [760110, 1.23456789012e-14], ["010121", 1.125], ["x", "0.5"]]
     table = read_table(workbook(tmp_path / "a.xlsx", data=rows), fields)
     assert table.drop("row").rows() == [("760110", 1.23456789012e-14), ("010121", 1.125), ("x", 0.5)]
+    with pytest.raises(InputError, match=r"'125\.000' may have a decimal mark or a thousands mark"):
+        read_table(workbook(tmp_path / "a.xlsx", data=[rows[0], ["x", "125.000"], ["y", "0,5"]]), fields)
     with xlsxwriter.Workbook(tmp_path / "b.xlsx") as book:
         sheet = book.add_worksheet()
         sheet.write_row(0, 0, rows[0])
