@@ -1,0 +1,1 @@
+"""Freight by route: distances from origin to consumer, and the freight that they need."""

@@ -1,0 +1,154 @@
+"""Freight of the new markets, from the distances that their goods travel."""
+
+import polars as pl
+
+from tradewind.coverage import Coverage
+from tradewind.frames import share_of, total
+from tradewind.geography import GLOBAL, ROW
+from tradewind.regionalize.markets import TRADE_MARKETS
+from tradewind.regionalize.originals import Originals
+from tradewind.regionalize.profile import matches
+
+_TONNE_KILOMETRES = ("ton kilometer", "metric ton*km", "t*km", "tkm")
+_DISTANCES = ("land_km", "sea_km", "pipeline_km")
+_KEPT = "copied freight kept"
+
+
+def routed_freight(
+    originals: Originals,
+    processes: pl.DataFrame,
+    copied: pl.DataFrame,
+    hauls: pl.DataFrame,
+    coverage: Coverage,
+) -> pl.DataFrame:
+    """The `market_freight` table: tonnes per unit of product, times the market's mean haul.
+
+    The `copied` freight tells which carriers move a product. It is replaced, except for that part of a
+    market's supply whose mass, route or carrier is unknown.
+    """
+    markets = processes.filter(pl.col("kind").is_in(TRADE_MARKETS)).select(
+        "process_key", "product", "hs", "location", "mass_kg"
+    )
+    carriers = _carriers(originals, processes)
+    usual = copied.join(markets.filter(location=GLOBAL), on="process_key").select(
+        "product", "supplier_key", "amount"
+    )
+    fleets = _fleets(markets["product"].unique(), usual.join(carriers, on="supplier_key"), carriers)
+    routable = _routable(_with_hauls(markets, hauls), fleets, coverage)
+    _count_dropped(usual.join(routable, on="product", how="semi"), carriers, processes, coverage)
+
+    legs = routable.unpivot(_DISTANCES, index=["process_key", "product", "mass_kg"], variable_name="distance")
+    routed = legs.join(fleets, on=["product", "distance"]).select(
+        "process_key", "supplier_key", amount=pl.col("mass_kg") / 1000 * pl.col("value") * pl.col("share")
+    )
+    kept = copied.join(routable.select("process_key", "unknown"), on="process_key", how="left").select(
+        "process_key", "supplier_key", amount=pl.col("amount") * pl.col("unknown").fill_null(1.0)
+    )
+    both = pl.concat([routed, kept]).filter(pl.col("amount") != 0)
+    return both.group_by("process_key", "supplier_key").agg(total("amount"))
+
+
+def mean_hauls(supply: pl.DataFrame, selection: pl.DataFrame, routes: pl.DataFrame) -> pl.DataFrame:
+    """Kilometres per tonne supplied to each market (`hs`, `location`), and the `unknown` share of its tonnes.
+
+    `supply` names the real countries, so `RoW` has true distances too. The production market, `GLO`, has the
+    mean of the world's supply.
+    """
+    kept = selection.filter(role="consumer").select("hs", consumer="country", location="country")
+    shipments = (
+        supply.filter(pl.col("tonnes") > 0)
+        .join(routes.select("origin", "consumer", *_DISTANCES), on=["origin", "consumer"], how="left")
+        .join(kept, on=["hs", "consumer"], how="left")
+        .with_columns(
+            (pl.col(_DISTANCES) * pl.col("tonnes")).fill_null(0),
+            pl.col("location").fill_null(ROW),
+            unknown=pl.col("land_km").is_null() * pl.col("tonnes"),
+        )
+    )
+    return (
+        pl.concat([shipments, shipments.with_columns(location=pl.lit(GLOBAL))])
+        .group_by("hs", "location")
+        .agg(total(column) / total("tonnes") for column in (*_DISTANCES, "unknown"))
+    )
+
+
+def _with_hauls(markets: pl.DataFrame, hauls: pl.DataFrame) -> pl.DataFrame:
+    """A market without any supply of its own takes the world's mix, and so its haul."""
+    place = ["hs", "location"]
+    idle = markets.join(hauls, on=place, how="anti")
+    world = hauls.filter(location=GLOBAL).drop("location")
+    return pl.concat([markets.join(hauls, on=place), idle.join(world, on="hs", how="left")])
+
+
+def _carriers(originals: Originals, processes: pl.DataFrame) -> pl.DataFrame:
+    """The originals that offer freight, with their `mode`. The best default of each mode comes first."""
+    modes = originals.profile.freight_modes.items()
+    mode = pl.coalesce(
+        *(pl.when(matches("product", pattern)).then(pl.lit(name)) for name, pattern in modes),
+        pl.lit(None, pl.String),
+    )
+    # `originals.processes` has the largest first, which settles the ties.
+    ranked = originals.processes.filter(pl.col("unit").is_in(_TONNE_KILOMETRES)).sort(
+        ~pl.col("is_market"), ~pl.col("location").is_in([GLOBAL, ROW]), maintain_order=True
+    )
+    keys = processes.select("process_id", supplier_key="process_key")
+    return (
+        ranked.join(keys, on="process_id", maintain_order="left")
+        .select("supplier_key", mode=mode)
+        .drop_nulls()
+    )
+
+
+def _fleets(products: pl.Series, usual: pl.DataFrame, carriers: pl.DataFrame) -> pl.DataFrame:
+    """For each `product` and kind of `distance`, the `share` that each carrier takes."""
+    mode = pl.col("mode")
+    is_piped = ((mode == "pipeline").any() & (mode != "sea").all()).over("product")
+    distance = pl.when(mode == "sea").then(pl.lit("sea_km")).otherwise(pl.lit("land_km"))
+    own = usual.filter(pl.col("amount") > 0).select(
+        "product",
+        "supplier_key",
+        "amount",
+        distance=pl.when(is_piped).then(pl.lit("pipeline_km")).otherwise(distance),
+    )
+    defaults = (
+        carriers.filter(mode != "pipeline")
+        .sort(mode == "rail", maintain_order=True)
+        .select("supplier_key", distance=distance, share=1.0)
+        .unique("distance", keep="first")
+    )
+    lacking = (
+        pl.DataFrame({"product": products})
+        .join(own.filter(distance="pipeline_km"), on="product", how="anti")
+        .join(defaults, how="cross")
+        .join(own, on=["product", "distance"], how="anti")
+    )
+    shared = own.with_columns(share=share_of("amount", "product", "distance"))
+    return pl.concat([shared.select(lacking.columns), lacking])
+
+
+def _routable(markets: pl.DataFrame, fleets: pl.DataFrame, coverage: Coverage) -> pl.DataFrame:
+    def served(distance: str) -> pl.Expr:
+        return pl.col("product").is_in(fleets.filter(distance=distance)["product"].implode())
+
+    has_mass = (pl.col("mass_kg") > 0).fill_null(False)
+    has_fleet = served("pipeline_km") | (served("land_km") & (served("sea_km") | (pl.col("sea_km") == 0)))
+    has_fleet = has_fleet.fill_null(False)
+    for reason, applies in (
+        ("The mass of the product is unknown.", ~has_mass),
+        ("The profile's freight_modes name no carrier for a part of the route.", has_mass & ~has_fleet),
+        (
+            "For a part of the market's supply, no route is known.",
+            has_mass & has_fleet & (pl.col("unknown") > 0),
+        ),
+    ):
+        coverage.add(_KEPT, reason, markets.filter(applies).select(subject="product"))
+    return markets.filter(has_mass, has_fleet).drop_nulls("unknown")
+
+
+def _count_dropped(
+    usual: pl.DataFrame, carriers: pl.DataFrame, processes: pl.DataFrame, coverage: Coverage
+) -> None:
+    others = usual.join(carriers, on="supplier_key", how="anti")
+    named = others.join(processes.select(supplier_key="process_key", subject="product"), on="supplier_key")
+    reason = "Routes go by the profile's freight_modes, which replace this freight of the original markets."
+    coverage.add("freight mode replaced", reason, named.select("subject"))
