@@ -1,5 +1,6 @@
 """Freight of the new markets, from the distances that their goods travel."""
 
+import numpy as np
 import polars as pl
 
 from tradewind.coverage import Coverage
@@ -54,22 +55,31 @@ def mean_hauls(supply: pl.DataFrame, selection: pl.DataFrame, routes: pl.DataFra
     `supply` names the real countries, so `RoW` has true distances too. The production market, `GLO`, has the
     mean of the world's supply.
     """
-    kept = selection.filter(role="consumer").select("hs", consumer="country", location="country")
     shipments = (
         supply.filter(pl.col("tonnes") > 0)
-        .join(routes.select("origin", "consumer", *_DISTANCES), on=["origin", "consumer"], how="left")
-        .join(kept, on=["hs", "consumer"], how="left")
+        .join(routes, on=["origin", "consumer"], how="left", maintain_order="left")
         .with_columns(
             (pl.col(_DISTANCES) * pl.col("tonnes")).fill_null(0),
-            pl.col("location").fill_null(ROW),
             unknown=pl.col("land_km").is_null() * pl.col("tonnes"),
         )
     )
-    return (
-        pl.concat([shipments, shipments.with_columns(location=pl.lit(GLOBAL))])
-        .group_by("hs", "location")
-        .agg(total(column) / total("tonnes") for column in (*_DISTANCES, "unknown"))
+    kept = selection.filter(role="consumer").select("hs", consumer="country", location="country")
+    consumers = (
+        _summed(shipments, "consumer")
+        .join(kept, on=["hs", "consumer"], how="left", maintain_order="left")
+        .with_columns(pl.col("location").fill_null(ROW))
     )
+    sums = _summed(pl.concat([consumers, consumers.with_columns(location=pl.lit(GLOBAL))]), "location")
+    return sums.select("hs", "location", pl.col(*_DISTANCES, "unknown") / pl.col("tonnes"))
+
+
+def _summed(rows: pl.DataFrame, place: str) -> pl.DataFrame:
+    """By commodity and `place`. Adding in row order is repeatable, and much cheaper than `total`."""
+    groups = rows.select("hs", place).unique(maintain_order=True).with_row_index("group")
+    members = rows.join(groups, on=["hs", place], maintain_order="left")["group"].to_numpy()
+    columns = (*_DISTANCES, "unknown", "tonnes")
+    sums = (pl.Series(name, np.bincount(members, rows[name].to_numpy()), pl.Float64) for name in columns)
+    return groups.drop("group").with_columns(sums)
 
 
 def _with_hauls(markets: pl.DataFrame, hauls: pl.DataFrame) -> pl.DataFrame:
