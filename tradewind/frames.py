@@ -23,3 +23,23 @@ def sum_repeats(ordered: pl.DataFrame, key: Sequence[str], column: str = "amount
     starts = ordered.select(pl.any_horizontal(pl.int_range(pl.len()) == 0, *changes)).to_series()
     sums = np.add.reduceat(ordered[column].to_numpy(), starts.arg_true().to_numpy())
     return ordered.select(key).filter(starts).with_columns(pl.Series(column, sums))
+
+
+def sums_by(frame: pl.DataFrame, key: Sequence[str], *columns: str) -> pl.DataFrame:
+    """Sums for each `key`, sorted by it, and added in the order of the rows. The key has no empty values."""
+    if frame.is_empty():
+        return frame.select(*key, *columns)
+    # One integer sorts several times faster than several texts.
+    code = np.zeros(frame.height, np.int64)
+    for values in frame.select(key):
+        kinds = values.unique().sort()
+        ranks = (
+            values.cast(pl.Enum(kinds)).to_physical()
+            if values.dtype == pl.String
+            else kinds.search_sorted(values)
+        )
+        code = code * len(kinds) + ranks.to_numpy()
+    order = np.argsort(code, kind="stable")
+    starts = np.flatnonzero(np.diff(code[order], prepend=-1))
+    sums = {name: np.add.reduceat(frame[name].fill_null(0).to_numpy()[order], starts) for name in columns}
+    return frame.select(key)[order[starts]].with_columns(**sums)

@@ -1,9 +1,9 @@
 """What every section of a study file has in common."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, PlainSerializer, ValidationInfo
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, PlainSerializer, ValidationInfo
 
 
 class Section(BaseModel):
@@ -28,6 +28,13 @@ def _existing(path: Path) -> Path:
         raise ValueError(f"{path} does not exist")
     return path
 
+
+def _as_list(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+ONE_OR_MORE = BeforeValidator(_as_list)
+"""Lets a key that takes a list take a single item."""
 
 # As JSON a path is only its name, so that moving a study makes nothing stale. Content is checksummed apart.
 StudyPath = Annotated[

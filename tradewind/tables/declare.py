@@ -49,7 +49,7 @@ class Table:
     def arrange(self, frame: pl.DataFrame) -> pl.DataFrame:
         """The frame as it is stored: conformed, and sorted by the key."""
         frame = self.conform(frame)
-        return frame.sort(self.key) if self.key else frame
+        return frame if not self.key or frame.is_sorted(self.key) else frame.sort(self.key)
 
     def problems(self, arranged: pl.DataFrame) -> list[str]:
         """Missing values, numbers that are not finite, and repeated keys."""

@@ -16,7 +16,7 @@ COMMODITIES = Table(
 TRADE_FLOWS = Table(
     "trade_flows",
     "Bilateral trade as read, for the commodities in use.",
-    key=("year", "hs", "exporter", "importer"),
+    key=("hs", "year", "exporter", "importer"),
     columns=(
         YEAR,
         HS,
@@ -24,6 +24,75 @@ TRADE_FLOWS = Table(
         Column("importer", TEXT, "ISO2 code, or `RoW` for a code that no table knows."),
         Column("tonnes", NUMBER, "Quantity; empty where the source has none.", "t", nullable=True),
         Column("value_kusd", NUMBER, "Value.", "thousand current USD", nullable=True),
+        Column(
+            "unweighed_kusd",
+            NUMBER,
+            "The part of the value that has no quantity.",
+            "thousand current USD",
+            nullable=True,
+        ),
+    ),
+)
+
+QUANTITY_CHANGES = Table(
+    "quantity_changes",
+    "Every quantity that screening imputed or replaced. Later assets use these, not those of `trade_flows`.",
+    key=TRADE_FLOWS.key,
+    columns=(
+        *TRADE_FLOWS.columns[:4],
+        Column("tonnes_as_read", NUMBER, "Quantity in the source.", "t", nullable=True),
+        Column("tonnes", NUMBER, "Quantity used.", "t"),
+        Column("usd_per_tonne", NUMBER, "The usual unit value for that exporter and year.", "USD/t"),
+        Column("reason", TEXT, "`missing`, `too large` or `too small`."),
+    ),
+)
+
+PREPARED_PRODUCTION = Table(
+    "prepared_production",
+    "Net exports and domestic use as Regioinvent's `trade_data.db` gives them.",
+    key=("hs", "year", "country"),
+    columns=(
+        HS,
+        YEAR,
+        COUNTRY,
+        Column("net_exports_tonnes", NUMBER, "Net exports.", "t"),
+        Column("domestic_tonnes", NUMBER, "What the country makes for itself.", "t"),
+        Column("source", TEXT, "What the domestic use rests on.", nullable=True),
+    ),
+    internal=True,
+)
+
+NET_EXPORTS = Table(
+    "net_exports",
+    "Exports less imports, for each year in which they are above 0.",
+    key=("hs", "year", "country"),
+    columns=(HS, YEAR, COUNTRY, Column("tonnes", NUMBER, "Net exports.", "t")),
+)
+
+DOMESTIC_USE_RATIOS = Table(
+    "domestic_use_ratios",
+    "The share of its output that a country uses itself.",
+    key=("hs", "country"),
+    columns=(
+        HS,
+        COUNTRY,
+        Column("ratio", NUMBER, "As read or computed, before it is held between 0 and 1."),
+        Column("source", TEXT, "File, and EXIOBASE's product and region."),
+    ),
+)
+
+REPORTED_VOLUMES = Table(
+    "reported_volumes",
+    "Production as reported, in gross tonnes.",
+    key=("hs", "rank", "country", "year"),
+    columns=(
+        HS,
+        COUNTRY,
+        Column("year", INTEGER, "Empty if the figure stands for every year.", nullable=True),
+        Column("tonnes", NUMBER, "After conversion.", "t"),
+        Column("source", TEXT, "File."),
+        Column("rank", INTEGER, "Its place in `production.reported`; the first to list a country counts."),
+        Column("complete", FLAG, "The source lists every producer."),
     ),
 )
 

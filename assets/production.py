@@ -1,0 +1,95 @@
+"""From trade to production."""
+
+import polars as pl
+
+from tradewind.checks import Verdict
+from tradewind.tables.trade import (
+    DOMESTIC_USE_RATIOS,
+    NET_EXPORTS,
+    PREPARED_PRODUCTION,
+    PRODUCTION,
+    QUANTITY_CHANGES,
+    REPORTED_VOLUMES,
+    TRADE_YEARS,
+)
+from tradewind.trade import flows, screening
+from tradewind.trade.production import estimate_production, prepared_production
+
+from ..resources.trade.ratios import concordance_files, read_ratios
+from ..resources.trade.stored import flow_batches, screened_batches
+from ..resources.trade.volumes import read_volumes
+from .framework import Step, stage
+from .trade_sources import codes_in_use
+
+
+@stage(
+    group="trade",
+    writes=[QUANTITY_CHANGES],
+    after=["trade_flows", "trade_tables"],
+    settings=["trade.screening"],
+)
+def quantity_changes(step: Step) -> None:
+    """Quantity screening: missing quantities imputed, and absurd ones replaced, from their unit values."""
+    changes = [QUANTITY_CHANGES.empty()]
+    # A prepared database has no values, and its reader has counted what it lacks.
+    for batch in () if step.study.trade.regioinvent_db else flow_batches(step.upstream):
+        changes.append(screening.quantity_changes(batch) if step.study.trade.screening else changes[0])
+        screening.count_changes(batch, changes[-1], step.coverage)
+    step.write(QUANTITY_CHANGES, pl.concat(changes))
+
+
+@stage(group="trade", writes=[NET_EXPORTS], after=["quantity_changes"])
+def net_exports(step: Step) -> None:
+    """Exports less imports, for each commodity, country and year."""
+    if step.study.trade.regioinvent_db:
+        given = step.read(PREPARED_PRODUCTION).with_columns(tonnes="net_exports_tonnes")
+        step.write(NET_EXPORTS, given.filter(pl.col("tonnes") > 0))
+    else:
+        step.write(NET_EXPORTS, pl.concat(map(flows.net_exports, screened_batches(step.upstream))))
+
+
+@stage(
+    group="production",
+    writes=[DOMESTIC_USE_RATIOS],
+    after=["commodities"],
+    sources=lambda study, _: [study.production.exiobase, *concordance_files(study)],
+)
+def domestic_use_ratios(step: Step) -> None:
+    """EXIOBASE ratios: the share of its output that each country uses itself."""
+    step.write(DOMESTIC_USE_RATIOS, read_ratios(step.study, codes_in_use(step), step.coverage))
+
+
+@stage(
+    group="production",
+    writes=[REPORTED_VOLUMES],
+    after=["commodities"],
+    settings=["production.reported"],
+    sources=lambda study, _: [entry.path for entry in study.production.reported],
+)
+def reported_volumes(step: Step) -> None:
+    """Production as statistics report it, in gross tonnes."""
+    step.write(
+        REPORTED_VOLUMES, read_volumes(step.study.production.reported, codes_in_use(step), step.coverage)
+    )
+
+
+@stage(
+    group="production",
+    writes=[PRODUCTION],
+    after=["net_exports", "domestic_use_ratios", "reported_volumes"],
+    checks={"no_negative_tonnes": "No country exports, or makes for itself, less than nothing."},
+)
+def production(step: Step) -> None:
+    """Each country's production: its net exports, plus domestic use from reported volumes or ratios."""
+    years, reported, ratios = map(step.read, (TRADE_YEARS, REPORTED_VOLUMES, DOMESTIC_USE_RATIOS))
+    if step.study.trade.regioinvent_db:
+        made = prepared_production(step.read(PREPARED_PRODUCTION), years)
+        reason = "trade_data.db brings its own production, so these rows are not used."
+        step.coverage.add_one(
+            "volume not used", reason, "volumes and ratios", reported.height + ratios.height
+        )
+    else:
+        made = estimate_production(step.read(NET_EXPORTS), years, reported, ratios, step.coverage)
+    step.write(PRODUCTION, made)
+    negative = made.filter(pl.min_horizontal("net_exports_tonnes", "domestic_tonnes") < 0)
+    step.verify("no_negative_tonnes", Verdict.of_offenders(negative, "negative volumes"))

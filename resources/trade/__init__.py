@@ -1,0 +1,1 @@
+"""Readers of trade, production volumes and input-output tables."""

@@ -1,0 +1,1 @@
+"""From bilateral trade to who makes each commodity, and who supplies whom."""

@@ -1,0 +1,123 @@
+"""Production: P = N + D, net exports plus what the country makes for itself."""
+
+import polars as pl
+
+from tradewind.coverage import Coverage
+from tradewind.frames import total
+from tradewind.tables.trade import PRODUCTION
+from tradewind.trade.flows import yearly_mean
+
+_PRODUCER = ["hs", "country"]
+_NEGLIGIBLE = 0.001
+
+
+def estimate_production(
+    net_exports: pl.DataFrame,
+    years: pl.DataFrame,
+    reported: pl.DataFrame,
+    ratios: pl.DataFrame,
+    coverage: Coverage,
+) -> pl.DataFrame:
+    """D = max(R - N, 0) with a reported volume R; else N r / (1 - r) with a ratio r of domestic use; else 0."""
+    exports = yearly_mean(net_exports, years, _PRODUCER, "tonnes").rename({"tonnes": "N"})
+    volumes = _mean_volumes(reported.join(years, on="hs", how="semi"), years, coverage)
+    census = reported.filter("complete").sort("rank").group_by("hs").agg(census=pl.col("source").first())
+    r = pl.col("ratio")
+    rule = (
+        pl.when(pl.col("R").is_not_null()).then(pl.lit("reported"))
+        .when(pl.col("census").is_not_null()).then(pl.lit("unlisted"))
+        .when(r.is_null()).then(pl.lit("nothing"))
+        .when(r > 1 - _NEGLIGIBLE).then(pl.lit("all domestic"))
+        .otherwise(pl.lit("ratio"))
+    )  # fmt: skip
+    domestic = (
+        pl.when(rule="reported").then((pl.col("R") - pl.col("N")).clip(lower_bound=0))
+        .when(r >= _NEGLIGIBLE, rule="ratio").then(pl.col("N") * r / (1 - r))
+        .otherwise(0.0)
+    )  # fmt: skip
+    source = (
+        pl.when(rule="reported").then("reported: " + pl.col("reported_in"))
+        .when(rule="unlisted").then("net exports only: not listed in " + pl.col("census"))
+        .when(rule="ratio").then("ratio: " + pl.col("source"))
+        .when(rule="all domestic").then("net exports only: a ratio of 100% in " + pl.col("source"))
+        .otherwise(pl.lit("net exports only: no volume or ratio"))
+    )  # fmt: skip
+    producers = (
+        exports.join(volumes, on=_PRODUCER, how="full", coalesce=True)
+        .join(census, on="hs", how="left")
+        .join(ratios, on=_PRODUCER, how="left")
+        .with_columns(pl.col("N").fill_null(0), rule=rule)
+        .with_columns(
+            domestic_tonnes=domestic,
+            net_exports_tonnes="N",
+            source=source,
+            estimated=pl.col("rule") != "reported",
+        )
+    )
+    _count_fallbacks(producers, coverage)
+    return _positive(producers)
+
+
+def prepared_production(prepared: pl.DataFrame, years: pl.DataFrame) -> pl.DataFrame:
+    means = yearly_mean(prepared, years, _PRODUCER, "net_exports_tonnes", "domestic_tonnes")
+    sources = prepared.group_by(_PRODUCER).agg(pl.col("source").max())
+    source = pl.col("source").fill_null("net exports only")
+    estimated = ~source.str.contains("(?i)faostat|usgs|bgs|oica|world ?steel|world mining|prodcom")
+    return _positive(
+        means.join(sources, on=_PRODUCER).with_columns(source="trade_data.db: " + source, estimated=estimated)
+    )
+
+
+def _positive(producers: pl.DataFrame) -> pl.DataFrame:
+    summed = producers.with_columns(tonnes=pl.col("net_exports_tonnes") + pl.col("domestic_tonnes"))
+    return PRODUCTION.conform(summed.filter(pl.col("tonnes") > 0))
+
+
+def _mean_volumes(reported: pl.DataFrame, years: pl.DataFrame, coverage: Coverage) -> pl.DataFrame:
+    """Over the trade's years that the source covers; if it covers none, its nearest year."""
+    source = ["hs", "rank"]
+    distance = (
+        reported.select(*source, "year").unique().join(years.select("hs", traded="year"), on="hs")
+        .group_by(*source, "year").agg(distance=(pl.col("year") - pl.col("traded")).abs().min().fill_null(0))
+        .filter(pl.col("distance") == pl.col("distance").min().over(source))
+        .with_columns(covered=pl.len().over(source))
+    )  # fmt: skip
+    used = reported.join(distance, on=[*source, "year"], nulls_equal=True)
+    coverage.add(
+        "volume of another year",
+        "The source has none of the trade's years, so its nearest year stands for them.",
+        used.filter(pl.col("distance") > 0).select(subject="hs"),
+    )
+    # A complete source that skips a year reports 0 for it; any other just has no figure.
+    divisor = pl.when(pl.col("complete").first()).then(pl.col("covered").first()).otherwise(pl.len())
+    means = used.group_by(*source, "country").agg(
+        R=total("tonnes") / divisor, reported_in=pl.col("source").first()
+    )
+    return means.filter(pl.col("rank") == pl.col("rank").min().over(_PRODUCER)).drop("rank")
+
+
+def _count_fallbacks(producers: pl.DataFrame, coverage: Coverage) -> None:
+    rule, ratio = pl.col("rule"), pl.col("ratio")
+    cases = {
+        "net exports above reported volume": (
+            pl.col("R") < pl.col("N"),
+            "Domestic use was clamped to 0, so production is the net exports.",
+        ),
+        "exporter not in reported volumes": (
+            rule == "unlisted",
+            "A complete source does not list it, so production is the net exports.",
+        ),
+        "ratio of 100%": (
+            rule == "all domestic",
+            "Exports say nothing of output at this ratio; domestic use is 0.",
+        ),
+        "ratio set to 0": ((rule == "ratio") & (ratio < _NEGLIGIBLE) & (ratio != 0), "It was below 0.1%."),
+        "domestic use unknown": (
+            rule == "nothing",
+            "With neither a volume nor a ratio, production is the net exports.",
+        ),
+    }
+    for topic, (condition, reason) in cases.items():
+        coverage.add(
+            topic, reason, producers.filter(condition).select(subject="hs", amount="N"), "t of net exports"
+        )
