@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from pydantic import PrivateAttr
+from pydantic import Field, PrivateAttr
 
 from .food import FoodSettings
 from .freight import FreightSettings
@@ -33,7 +33,7 @@ class Study(Section):
     freight: FreightSettings = FreightSettings()
     impact: ImpactSettings = ImpactSettings()
     lca: LcaSettings = LcaSettings()
-    scenarios: ScenarioSettings = ScenarioSettings()
+    scenarios: ScenarioSettings = Field(default={}, validate_default=True)  # pyright: ignore[reportAssignmentType]
     food: FoodSettings = FoodSettings()
     operations: OperationSettings = OperationSettings()
     _file: Path = PrivateAttr(default=Path("study.toml"))

@@ -1,0 +1,34 @@
+"""What-if scenarios."""
+
+from tradewind.scenario.checks import shares_sum_to_one
+from tradewind.tables import scenario as tables
+
+from ..resources.scenarios.compute import compute_scenario
+from ..resources.scenarios.edits import scenario_files
+from .framework import Step, stage
+
+
+@stage(
+    group="scenarios",
+    writes=[
+        tables.SCENARIO_SCORES,
+        tables.SCENARIO_EDITS,
+        tables.SCENARIO_MIXES,
+        tables.SCENARIO_LINKS,
+        tables.SCENARIO_PROCESSES,
+        tables.SCENARIO_BIOSPHERE,
+        tables.SCENARIO_FACTORS,
+        tables.SCENARIO_DIRECT,
+    ],
+    after=["scores"],
+    sources=lambda study, name: [scenario_files(study.scenarios.folder)[str(name)]],
+    partitions=lambda study: list(scenario_files(study.scenarios.folder)),
+    checks={"shares_sum_to_1": "Every changed market is supplied with as much as before."},
+)
+def scenario_scores(step: Step) -> None:
+    """Every score after a file of production-volume edits; a partition for each file in the scenarios folder."""
+    name = str(step.partition)
+    file = scenario_files(step.study.scenarios.folder)[name]
+    for table, frame in compute_scenario(step.upstream, file, name, step.coverage).items():
+        step.write(table, frame)
+    step.verify("shares_sum_to_1", shares_sum_to_one(step.frames[tables.SCENARIO_MIXES]))

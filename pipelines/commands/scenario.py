@@ -1,0 +1,101 @@
+"""`tradewind scenario`"""
+
+import sys
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from tradewind.errors import TradewindError, suggestion
+
+from .options import DEFAULT_STORE, Format, FormatOption, StoreOption
+from .output import print_frame, showing_progress
+
+app = typer.Typer()
+_TABLE_ROWS = 15
+Part = Literal["scores", "mixes", "log"]
+
+
+@app.command(rich_help_panel="Ask")
+def scenario(
+    edits: Annotated[
+        Path | None, typer.Argument(help="CSV file or workbook of edits.", show_default=False)
+    ] = None,
+    name: Annotated[
+        str | None,
+        typer.Option(
+            help="Store it under this name; by default the file's. Without EDITS: show a stored one."
+        ),
+    ] = None,
+    category: Annotated[
+        str | None,
+        typer.Option(help="Category to show. By default climate change in a table, and all otherwise."),
+    ] = None,
+    show: Annotated[
+        Part | None, typer.Option(help="Print only this part. CSV and JSON print the scores.")
+    ] = None,
+    top: Annotated[
+        int | None, typer.Option(min=1, help="Rows to print; by default 15 in a table, else all.")
+    ] = None,
+    report: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the comparison as an HTML page.")
+    ] = None,
+    store: StoreOption = DEFAULT_STORE,
+    form: FormatOption = Format.TABLE,
+) -> None:
+    """Edit production volumes, and see every score move. The baseline is never altered."""
+    from ...resources.scenarios.apply import apply_scenario
+    from ...resources.scenarios.comparison import open_comparison
+
+    if edits:
+        with showing_progress():
+            name = apply_scenario(store, edits, name)
+    elif name is None:
+        raise TradewindError(
+            "Name a file of edits, or a stored scenario with --name. `tradewind volumes` writes a file to fill in."
+        )
+    with open_comparison(store, name, category) as comparison:
+        for topic, subject, reason in comparison.notes().iter_rows():
+            print(f"Note, {topic}: {subject}. {reason}", file=sys.stderr)
+        if report:
+            comparison.write_page(report)
+            print(f"Wrote {report}", file=sys.stderr)
+        if form is Format.TABLE:
+            for part in [show] if show else ("log", "mixes", "scores"):
+                title, frame = comparison.readable(part)
+                shown = frame.head(top or _TABLE_ROWS)
+                print_frame(shown, form, f"{title} ({shown.height:,} of {frame.height:,})")
+        else:
+            parts = {"log": comparison.log, "mixes": comparison.mixes, "scores": comparison.scores}
+            print_frame(parts[show or "scores"]().slice(0, top), form)
+
+
+@app.command(rich_help_panel="Exchange")
+def volumes(
+    file: Annotated[Path, typer.Argument(help="The .xlsx or .csv file to write.")],
+    product: Annotated[str | None, typer.Option(help="Only products whose name contains this.")] = None,
+    location: Annotated[list[str] | None, typer.Option(help="Only this place. Repeat for several.")] = None,
+    store: StoreOption = DEFAULT_STORE,
+) -> None:
+    """Write the current production volumes, to fill in and give to `tradewind scenario`."""
+    import polars as pl
+
+    from tradewind.scenario.comparison import current_volumes
+    from tradewind.tables.system import PROCESSES
+
+    from ...resources.scenarios.workbook import write_volumes
+    from ...resources.store import open_snapshot
+
+    with open_snapshot(store) as snapshot:
+        every = current_volumes(snapshot.read(PROCESSES))
+    table = every.filter(
+        pl.col("product").str.to_lowercase().str.contains((product or "").lower(), literal=True)
+    )
+    if location:
+        table = table.filter(
+            pl.col("location").str.to_lowercase().is_in([place.lower() for place in location])
+        )
+    if table.is_empty():
+        raise TradewindError(f"No producer fits.{suggestion(product or '', every['product'].unique())}")
+    write_volumes(table, file)
+    print(f"Wrote {table.height:,} producers to {file}. Fill in one of the blank columns.", file=sys.stderr)

@@ -1,0 +1,1 @@
+"""What-if edits of production volumes, and their spread through the whole database."""

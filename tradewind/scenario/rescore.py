@@ -1,0 +1,70 @@
+"""Scoring the edited system, starting from the baseline's scores."""
+
+import numpy as np
+import polars as pl
+
+from tradewind.geography import Geography
+from tradewind.lca import scoring
+from tradewind.lca.solver import System, solve_scores
+from tradewind.regionalize.spatialization import locate_emissions
+from tradewind.scenario.baseline import Baseline
+from tradewind.scenario.changes import Changes
+from tradewind.tables import Table
+from tradewind.tables import scenario as tables
+from tradewind.tables.impact import CATEGORIES, FACTORS, LOCATED_FACTORS, SCORES
+from tradewind.tables.system import BIOSPHERE, TECHNOSPHERE
+
+_INPUT = ["process_key", "supplier_key", "amount"]
+
+
+def scenario_tables(
+    name: str, changes: Changes, baseline: Baseline, geography: Geography
+) -> dict[Table, pl.DataFrame]:
+    categories = baseline.read(CATEGORIES)
+    stored = baseline.scan(SCORES).select("score", "direct").collect()
+    before, direct = (
+        stored[column].to_numpy().reshape(categories.height, baseline.processes.height).T
+        for column in stored.columns
+    )
+    emissions, factors, added_direct = _of_added(changes.added, baseline, categories.height, geography)
+
+    listed = ["process_id", "name", "location", "output_amount"]
+    processes = pl.concat([baseline.processes.select(listed), changes.added.select(listed)])
+    after = before
+    if changes.links.height:
+        changed = pl.col("process_key").is_in(changes.links["process_key"].unique().implode())
+        kept = baseline.scan(TECHNOSPHERE).select(_INPUT).filter(~changed).collect()
+        system = System.of(processes, pl.concat([kept, changes.links.select(_INPUT)]))
+        start = np.vstack([before, added_direct])
+        after = solve_scores(system, np.vstack([direct, added_direct]), start=start).values
+    padded = np.vstack([before, np.full_like(added_direct, np.nan)]) if changes.added.height else before
+    scores = scoring.score_rows(processes["process_id"], categories, baseline=padded, score=after)
+    added_scores = scoring.score_rows(changes.added["process_id"], categories, direct=added_direct)
+    frames = {
+        tables.SCENARIO_SCORES: scores.with_columns(pl.col("baseline").fill_nan(None)),
+        tables.SCENARIO_EDITS: changes.log,
+        tables.SCENARIO_MIXES: changes.mixes,
+        tables.SCENARIO_LINKS: changes.links,
+        tables.SCENARIO_PROCESSES: changes.added,
+        tables.SCENARIO_BIOSPHERE: emissions,
+        tables.SCENARIO_FACTORS: factors,
+        tables.SCENARIO_DIRECT: added_scores.with_columns(pl.col("process_key") + baseline.processes.height),
+    }
+    return {table: frame.with_columns(scenario=pl.lit(name)) for table, frame in frames.items()}
+
+
+def _of_added(
+    added: pl.DataFrame, baseline: Baseline, categories: int, geography: Geography
+) -> tuple[pl.DataFrame, pl.DataFrame, scoring.Matrix]:
+    """Emissions of the new suppliers, the located factors that only they need, and their direct scores."""
+    if added.is_empty():
+        return BIOSPHERE.empty(), LOCATED_FACTORS.empty(), np.zeros((0, categories))
+    emissions = locate_emissions(baseline.originals.inventory, added)
+    from_zero = emissions.with_columns(pl.col("process_key") - baseline.processes.height)
+    impacts = scoring.characterize(
+        added["output_amount"].to_numpy(), from_zero, baseline.read(FACTORS), categories, geography
+    )
+    new = impacts.located_factors.join(
+        baseline.read(LOCATED_FACTORS), on=LOCATED_FACTORS.key, how="anti", nulls_equal=True
+    )
+    return emissions, LOCATED_FACTORS.arrange(new), impacts.direct

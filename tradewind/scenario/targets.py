@@ -1,0 +1,198 @@
+"""Which processes each edit means. A doubt is a fault, never a guess."""
+
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import polars as pl
+
+from tradewind.errors import suggestion
+from tradewind.geography import Geography
+from tradewind.scenario.edits import Edit, Faults, UnusableEditError
+
+
+class Process(NamedTuple):
+    process_key: int
+    process_id: str
+    activity_id: str | None
+    name: str
+    product: str
+    location: str
+    unit: str
+    kind: str
+    hs: str | None
+    is_market: bool
+    production_volume: float | None
+
+
+@dataclass(frozen=True)
+class Target:
+    """An original and its copy in the same place are one producer, and always move together."""
+
+    edit: Edit
+    processes: Sequence[Process]
+    """For a supplier that does not exist yet: one process of its route, wherever that is."""
+    volume: float | None
+    market: Process | None = None
+    """Where a share is to hold; none for world production."""
+    new_in: str | None = None
+    """The place of a supplier that is not in any market yet."""
+
+    @property
+    def product(self) -> str:
+        return self.processes[0].product
+
+    @property
+    def exists(self) -> bool:
+        return self.new_in in (None, self.processes[0].location)
+
+
+def edited_products(edits: Sequence[Edit], processes: pl.DataFrame) -> pl.DataFrame:
+    """All processes of the products that the edits may mean."""
+    ids = [edit.uuid.lower() for edit in edits if edit.uuid]
+    names = [edit.product.lower() for edit in edits if edit.product]
+    named = pl.col("product").str.to_lowercase().is_in(names)
+    if ids:
+        named |= pl.any_horizontal(pl.col("process_id", "activity_id").str.to_lowercase().is_in(ids))
+    return processes.join(processes.filter(named), on="product", how="semi", maintain_order="left")
+
+
+class Resolver:
+    def __init__(
+        self,
+        processes: pl.DataFrame,
+        all_products: pl.Series,
+        suppliers: Collection[int],
+        geography: Geography,
+    ) -> None:
+        """`processes` are those of the edited products, and `suppliers` the keys of those that are in a market."""
+        self._all_products, self._suppliers, self._geography = all_products, suppliers, geography
+        self._by_product: dict[str, list[Process]] = defaultdict(list)
+        self._by_id: dict[str, list[Process]] = defaultdict(list)
+        for process in map(Process._make, processes.select(Process._fields).iter_rows()):
+            self._by_product[process.product.lower()].append(process)
+            for known_as in {process.process_id, process.activity_id or process.process_id}:
+                self._by_id[known_as.lower()].append(process)
+
+    def resolve(self, edits: Sequence[Edit], faults: Faults) -> list[Target]:
+        targets = []
+        taken: dict[object, int] = {}
+        for edit in edits:
+            try:
+                target = self._target(edit)
+            except UnusableEditError as fault:
+                faults.add(edit.row, str(fault))
+                continue
+            claims = {(p.product, p.name, target.new_in or p.location) for p in target.processes}
+            if earlier := {taken[claim] for claim in claims if claim in taken}:
+                faults.add(edit.row, f"repeats a producer that row {min(earlier)} already edits")
+            else:
+                taken |= dict.fromkeys(claims, edit.row)
+                targets.append(target)
+        return targets
+
+    def _target(self, edit: Edit) -> Target:
+        if edit.uuid:
+            named = self._by_uuid(edit)
+            found = [p for p in self._by_product[named.product.lower()] if _label(p) == _label(named)]
+            volume = named.production_volume
+        else:
+            found = self._by_place(edit)
+            volume = _volume_of(found)
+        market = self._market(edit)
+        if not found:
+            return self._new_supplier(edit, market)
+        idle = not any(process.process_key in self._suppliers for process in found)
+        one_producer = len({(process.name, process.location) for process in found}) == 1
+        if idle and one_producer and not volume and edit.quantity != "factor":
+            return Target(
+                edit, [max(found, key=lambda p: p.kind != "original")], 0.0, market, found[0].location
+            )
+        if edit.quantity == "production volume" and not volume:
+            raise UnusableEditError("its present volume is 0 or unknown, so give a factor or a share instead")
+        return Target(edit, found, volume, market)
+
+    def _by_uuid(self, edit: Edit) -> Process:
+        found = self._by_id.get(str(edit.uuid).lower(), [])
+        if edit.product:
+            found = [process for process in found if process.product.lower() == edit.product.lower()]
+        if not found:
+            raise UnusableEditError(f"no process or activity has the id {edit.uuid!r}")
+        if len(found) > 1:
+            options = "; ".join(f"{process.product!r} ({process.process_id})" for process in found)
+            raise UnusableEditError(f"the activity has several products; which one? Use its id: {options}")
+        return found[0]
+
+    def _by_place(self, edit: Edit) -> list[Process]:
+        product = str(edit.product)
+        makers = self._by_product.get(product.lower())
+        if not makers:
+            raise UnusableEditError(
+                f"no process makes {product!r}.{suggestion(product, self._all_products.unique())}"
+            )
+        if edit.name:
+            names = {process.name for process in makers}
+            makers = [process for process in makers if process.name.lower() == edit.name.lower()]
+            if not makers:
+                raise UnusableEditError(
+                    f"no activity {edit.name!r} makes {product!r}.{suggestion(edit.name, names)}"
+                )
+        else:
+            makers = [process for process in makers if not process.is_market]
+        found = [process for process in makers if process.location.lower() == str(edit.location).lower()]
+        if edit.country and all(process.location == edit.country for process in found):
+            found = [p for p in makers if self._geography.country_of(p.location) == edit.country]
+        if len(kinds := {(process.product, process.unit) for process in found}) > 1:
+            raise UnusableEditError(
+                f"it fits several products or units, {sorted(kinds)}; give a name or an id"
+            )
+        return found
+
+    def _new_supplier(self, edit: Edit, market: Process | None) -> Target:
+        product, place = str(edit.product), edit.country
+        makers = [process for process in self._by_product[product.lower()] if not process.is_market]
+        route = [process for process in makers if process.name.lower() == str(edit.name).lower()]
+        if place is None:
+            places = ", ".join(sorted({process.location for process in makers}))
+            raise UnusableEditError(
+                f"{edit.location!r} is no country, and {product!r} is made only in: {places}"
+            )
+        if not route or edit.quantity == "factor":
+            names = "; ".join(sorted({process.name for process in makers}))
+            raise UnusableEditError(
+                f"{place} has no such producer of {product!r}. To add one, give a volume or a share, and as its "
+                f"name one of: {names}"
+            )
+        return Target(edit, route[:1], 0.0, market, place)
+
+    def _market(self, edit: Edit) -> Process | None:
+        if not edit.market:
+            return None
+        product = self._by_uuid(edit).product if edit.uuid else str(edit.product)
+        markets = [process for process in self._by_product[product.lower()] if process.is_market]
+        asked = edit.market.lower()
+        found = [
+            market
+            for market in markets
+            if asked
+            in (known.lower() for known in (market.process_id, market.name, market.location, _label(market)))
+        ]
+        if len(found) != 1:
+            options = "; ".join(_label(market) for market in (found or markets)[:12])
+            fits = f"{len(found)} markets" if found else "no market"
+            raise UnusableEditError(
+                f"{edit.market!r} fits {fits} of {product!r}. Write one such as: {options}"
+            )
+        return found[0]
+
+
+def _volume_of(processes: Sequence[Process]) -> float | None:
+    """Trade knows a country's volume better than the source database does, so the copies' volumes come first."""
+    traded = [process for process in processes if process.hs]
+    volumes = [p.production_volume for p in traded or [p for p in processes if p.kind == "original"]]
+    return None if None in volumes or not volumes else sum(filter(None, volumes))
+
+
+def _label(process: Process) -> str:
+    return f"{process.name} [{process.location}]"
