@@ -1,16 +1,28 @@
 """Finding and reading profiles, and the files that they name."""
 
+import json
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+import polars as pl
+from pydantic import TypeAdapter, ValidationError
+
 from tradewind.errors import InputError, suggestion
+from tradewind.geography import Geography
+from tradewind.regionalize.originals import Originals
 from tradewind.regionalize.profile import Profile
+from tradewind.tables.system import PROFILE
 
 from .curated import curated_path
+from .geography import load_geography
+from .store import Snapshot
 from .study import Study
 from .study.toml_file import read_toml, validated
+from .tabular import read_json
 
 BUILT_IN = Path(__file__).parent / "profiles"
+_FILE_KEYS = ("commodities", "exiobase_products", "non_traded", "regions")
 _CURATED = "regioinvent:"
 
 
@@ -25,10 +37,41 @@ def load_profile(study: Study) -> Profile:
 
 
 def profile_files(study: Study, _partition: str | None = None) -> list[Path]:
-    """The profile's own files, and those of its regions and non-traded products."""
+    """The profile's own files, and those of its regions, non-traded products and grids."""
     profile = load_profile(study)
-    named = (profile.regions, profile.non_traded)
+    named = (profile.regions, profile.non_traded, *(profile.grids.shares if profile.grids else ()))
     return [*_lineage(study), *(Path(file) for file in named if isinstance(file, str))]
+
+
+def listed_non_traded(profile: Profile) -> Sequence[str]:
+    if isinstance(profile.non_traded, str):
+        return _json_as(list[str], profile.non_traded, "a list of product names")
+    return profile.non_traded
+
+
+def profile_table(study: Study) -> pl.DataFrame:
+    """The `profile` table: the rules without their file names, which mean nothing on another machine."""
+    profile = load_profile(study)
+    rules = profile.model_dump_json(exclude={"extends", "grids", *_FILE_KEYS})
+    regions = profile.regions and _json_as(dict[str, list[str]], profile.regions, "regions by country")
+    return pl.DataFrame({"rules": [rules], "regions": [json.dumps(regions or {})]})
+
+
+def stored_geography(snapshot: Snapshot) -> Geography:
+    return load_geography(json.loads(snapshot.read(PROFILE)["regions"].item()))
+
+
+def stored_originals(snapshot: Snapshot) -> Originals:
+    """A store's source database, with the rules that it was built by."""
+    profile = Profile.model_validate_json(snapshot.read(PROFILE)["rules"].item())
+    return Originals(snapshot.inventory(), profile, stored_geography(snapshot))
+
+
+def _json_as(shape: Any, file: str, expected: str) -> Any:
+    try:
+        return TypeAdapter(shape).validate_python(read_json(Path(file)))
+    except ValidationError:
+        raise InputError(file, f"should hold {expected}") from None
 
 
 def _lineage(study: Study) -> list[Path]:
@@ -61,7 +104,7 @@ def _with_absolute_paths(document: dict[str, Any], file: Path) -> dict[str, Any]
             return str(curated_path(name.removeprefix(_CURATED), f"The profile {file.stem}"))
         return str((file.parent / Path(name).expanduser()).resolve())
 
-    keys = [key for key in ("commodities", "regions", "non_traded") if isinstance(document.get(key), str)]
+    keys = [key for key in _FILE_KEYS if isinstance(document.get(key), str)]
     paths: dict[str, Any] = {key: absolute(document[key]) for key in keys}
     if grids := document.get("grids"):
         paths["grids"] = grids | {"shares": [absolute(name) for name in grids["shares"]]}

@@ -12,7 +12,7 @@ from tradewind.errors import TradewindError
 _HOME_OF = {
     "open_store": "tradewind.resources.results",
     "run": "tradewind.pipelines.runner",
-    "apply_scenario": "tradewind.resources.scenarios",
+    "apply_scenario": "tradewind.resources.scenarios.apply",
     "export_brightway": "tradewind.resources.export",
     "estimate_impacts": "tradewind.resources.food",
     "ImpactEstimator": "tradewind.resources.food",

@@ -43,12 +43,13 @@ class Geography:
         around = containers(_MOSTLY)
         countries = {p: code for p, found in containers(_WHOLLY).items() for code in found if len(code) == 2}
         countries |= {place: place for place in (*places, *(memberships or ())) if len(place) == 2}
+        around = {place: set(found) - set(countries) for place, found in around.items()}
         for country, listed in (memberships or {}).items():
-            around[country] = list(listed)
+            around[country] = {region for region in listed if countries.get(region) != country}
             for region in set(listed) - set(faces):
                 area[region] = area.get(region, 0) + area.get(country, 0)
         regions = {
-            place: sorted(set(found) - {place, GLOBAL} - set(countries), key=lambda r: (area[r], r))
+            place: sorted(found - {place, GLOBAL}, key=lambda region: (area[region], region))
             for place, found in around.items()
         }
         return cls(regions, countries)

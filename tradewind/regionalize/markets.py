@@ -4,7 +4,7 @@ import polars as pl
 
 from tradewind.checks import Verdict
 from tradewind.coverage import Coverage
-from tradewind.frames import share_of, total
+from tradewind.frames import sum_repeats
 from tradewind.geography import GLOBAL, ROW
 from tradewind.regionalize.ids import with_ids
 from tradewind.regionalize.originals import Originals
@@ -21,11 +21,13 @@ def origin_shares(supply: pl.DataFrame, selection: pl.DataFrame, coverage: Cover
         named = kept.select("hs", column, kept=column)
         supply = supply.join(named, on=["hs", column], how="left")
         supply = supply.with_columns(pl.col("kept").fill_null(ROW).alias(column)).drop("kept")
-    bought = (
-        supply.filter(pl.col("tonnes") > 0)
-        .group_by("hs", "origin", location="consumer")
-        .agg(total("tonnes"))
-        .select("hs", "location", "origin", share=share_of("tonnes", "hs", "location"))
+    market = ["hs", "consumer"]
+    summed = sum_repeats(
+        supply.filter(pl.col("tonnes") > 0).sort(*market, "origin", "tonnes"), [*market, "origin"], "tonnes"
+    )
+    totals = sum_repeats(summed, market, "tonnes").rename({"tonnes": "all"})
+    bought = summed.join(totals, on=market).select(
+        "hs", "origin", location="consumer", share=pl.col("tonnes") / pl.col("all")
     )
     world = producers.filter(pl.col("share") > 0)
     idle = world.join(bought.filter(location=ROW), on="hs", how="anti")

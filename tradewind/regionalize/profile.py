@@ -61,6 +61,8 @@ class Grids(_Rules):
 class Profile(_Rules):
     extends: str | None = None
     """A built-in profile or a file; keys given here replace its keys."""
+    ecoinvent_version: Literal["3.10", "3.11", "3.12"] | None = None
+    """Whose flow names the built-in methods are matched by; by default the newest."""
     markets: Pattern | None = None
     """Names of markets and market groups."""
     not_routes: Pattern | None = None
@@ -73,6 +75,8 @@ class Profile(_Rules):
     """Countries whose originals are specific enough to be left as they are."""
     commodities: str | None = None
     """The default product-to-HS table."""
+    exiobase_products: str | None = None
+    """A table of EXIOBASE's product for each of those commodities."""
     non_traded: tuple[str, ...] | str = ()
     """Non-traded products to copy, or a JSON file that lists them."""
     water: Pattern | None = None

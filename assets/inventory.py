@@ -1,0 +1,42 @@
+"""Reading the inventory database."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from tradewind.checks import no_dangling
+from tradewind.tables.inventory import FLOWS, INVENTORY_EMISSIONS, INVENTORY_INPUTS, INVENTORY_PROCESSES
+from tradewind.tables.system import PROFILE
+
+from ..resources.inventory import inventory_files, read_inventory
+from ..resources.inventory.grids import add_grids
+from ..resources.profile import load_profile, profile_files, profile_table
+from ..resources.study import Study
+from .framework import Step, stage
+
+
+def _sources(study: Study, _partition: str | None) -> Iterator[Path]:
+    yield from inventory_files(study.inventory)
+    yield from profile_files(study)
+
+
+@stage(
+    group="inventory",
+    writes=[INVENTORY_PROCESSES, INVENTORY_INPUTS, INVENTORY_EMISSIONS, FLOWS, PROFILE],
+    settings=["inventory"],
+    sources=_sources,
+    checks={
+        "no_dangling_supplier": "Every input comes from a process of the database.",
+        "no_dangling_flow": "Every emission is of a listed flow.",
+    },
+)
+def inventory(step: Step) -> None:
+    """The inventory database as read, with the national grids that its profile composes."""
+    read = read_inventory(step.study.inventory, step.coverage)
+    database = add_grids(read, load_profile(step.study), step.coverage)
+    for table, frame in database.tables().items():
+        step.write(table, frame)
+    step.write(PROFILE, profile_table(step.study))
+    step.verify(
+        "no_dangling_supplier", no_dangling(database.inputs, "supplier_id", database.processes["process_id"])
+    )
+    step.verify("no_dangling_flow", no_dangling(database.emissions, "flow_id", database.flows["flow_id"]))
