@@ -94,7 +94,7 @@ def test_chunks_and_threads_join_to_the_same_bits(looped, monkeypatch):
         return run_draws(looped.model("1"), ["a"], [0], numbers, seed)
 
     whole = drawn(range(6))
-    monkeypatch.setattr(simulation, "_LINKS_WORTH_THREADS", 0)
+    monkeypatch.setattr(simulation, "threads_for", lambda links: 2)
     assert_frame_equal(pl.concat([drawn(range(2)), drawn(range(2, 6))]), whole, check_exact=True)
     assert whole["score"].n_unique() == 6
     assert set(drawn(range(6), seed=8)["score"]).isdisjoint(whole["score"])

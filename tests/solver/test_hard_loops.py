@@ -96,11 +96,11 @@ def test_long_ring_around_a_hub_is_factorized(gain):
 
 
 @pytest.mark.parametrize("gain", [0.999, 1.001, 1.3])
-def test_large_tangle_moves_to_krylov(gain):
+def test_large_tangle_is_solved_without_factorizing(gain):
     rng = np.random.default_rng(2)
     system, direct, expected = planted(rng, tangle(rng, 6_000) * gain)
     solution = solve_scores(system, direct)
-    assert solution.methods == {"krylov": 6_000}
+    assert "direct" not in solution.methods
     np.testing.assert_allclose(solution.values, expected, rtol=1e-7)
 
 
@@ -111,12 +111,14 @@ def test_many_hard_pairs_inside_a_large_loop():
     hard = block_diag([*pairs, csr_array((5_600, 5_600))])
     weak = diags_array(np.r_[np.full(400, 1e-4), np.full(5_600, 0.5)])
     system, direct, expected = planted(rng, csr_array(weak @ tangle(rng, 6_000) + hard))
-    np.testing.assert_allclose(solve_scores(system, direct).values, expected, rtol=1e-7)
+    solution = solve_scores(system, direct)
+    assert solution.methods == {"krylov": 6_000}
+    np.testing.assert_allclose(solution.values, expected, rtol=1e-7)
 
 
-@pytest.mark.parametrize("size", [300, 6_000])
-def test_large_singular_loop_is_named(size):
-    system = system_of(block_diag([[[0]], tangle(np.random.default_rng(4), size)]))
+@pytest.mark.parametrize(("size", "gain"), [(300, 1), (300, 1 - 1e-13), (1_000, 1 - 1e-12), (6_000, 1)])
+def test_large_singular_loop_is_named(size, gain):
+    system = system_of(block_diag([[[0]], tangle(np.random.default_rng(4), size) * gain]))
     with pytest.raises(SolverError, match=r"singular|takes back all") as raised:
         solve_scores(system, np.ones(size + 1))
     assert len(named(raised) - {0}) == 8

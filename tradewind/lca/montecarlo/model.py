@@ -16,7 +16,7 @@ from tradewind.lca.montecarlo.inputs import DrawnLinks, mixing_markets
 from tradewind.lca.montecarlo.trade import TradeYears
 from tradewind.lca.solver.equations import Flags, Floats, Indices
 from tradewind.lca.solver.repeated import RepeatedSupply
-from tradewind.lca.solver.system import labels_of
+from tradewind.lca.solver.system import kin_of, labels_of
 from tradewind.regionalize.markets import TRADE_MARKETS
 from tradewind.regionalize.spatialization import place_emissions
 
@@ -60,7 +60,14 @@ class Model:
         )
         output = processes["output_amount"].to_numpy()
         self._supply = RepeatedSupply(
-            output, process, supplier, amounts, demand, labels_of(processes), _RESIDUAL_LIMIT
+            output,
+            process,
+            supplier,
+            amounts,
+            demand,
+            labels_of(processes),
+            kin_of(processes),
+            _RESIDUAL_LIMIT,
         )
         self._inputs, self._emitted = Distributions(inventory.inputs), Distributions(inventory.emissions)
         self._trade = trade

@@ -1,6 +1,5 @@
 """Runs a model's draws and lays them out as a table."""
 
-import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -9,13 +8,9 @@ import numpy as np
 import polars as pl
 
 from tradewind.lca.montecarlo.model import Model
+from tradewind.lca.solver.solve import threads_for
 
 Progress = Callable[[int], object]
-
-# NumPy and SciPy release the interpreter's lock, which pays once their calls are long.
-_LINKS_WORTH_THREADS = 200_000
-# Each thread holds several copies of the matrix, and they all share the memory bus.
-_MOST_THREADS = 4
 
 
 def run_draws(
@@ -28,8 +23,7 @@ def run_draws(
 ) -> pl.DataFrame:
     """A row for each alternative, category and draw. `progress` is told how many draws are done."""
     scores = np.empty((len(alternatives), len(category_keys), len(numbers)))
-    threads = min(os.cpu_count() or 1, _MOST_THREADS) if model.size >= _LINKS_WORTH_THREADS else 1
-    pool = ThreadPoolExecutor(threads)
+    pool = ThreadPoolExecutor(threads_for(model.size))
     try:
         for done, drawn in enumerate(pool.map(partial(model.scores, seed), numbers)):
             scores[:, :, done] = drawn

@@ -1,7 +1,6 @@
 """The form that every method here solves, `x = constant + links @ x`, and how an answer is judged."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, cast
 
 import numpy as np
@@ -17,6 +16,11 @@ RESIDUAL_LIMIT = 1e-11
 
 CONDITION_LIMIT = 1e10
 """A loop that magnifies errors more than this would leave fewer than six digits of sixteen."""
+
+TINY = 1e-290
+"""Near underflow numbers lose digits, so no relative accuracy is asked of smaller ones."""
+
+_SLICE = 4_096
 
 
 class UnsolvableError(Exception):
@@ -34,10 +38,6 @@ class Equations:
     links: csr_array
     constant: Floats
 
-    @cached_property
-    def absolute_links(self) -> csr_array:
-        return with_entries(self.links, np.abs(self.links.data))
-
     def defect(self, x: Floats) -> Floats:
         """`constant + links @ x - x`."""
         defect = self.links @ x
@@ -45,23 +45,45 @@ class Equations:
         defect -= x
         return defect
 
-    def magnitude(self, x: Floats) -> Floats:
+    def magnitude(self, x: Floats, rows: Indices | None = None) -> Floats:
         """The sum of the absolute terms of each equation, which carries that equation's unit."""
-        size = np.abs(x)
-        size += self.absolute_links @ size
-        size += np.abs(self.constant)
-        return size
+        if rows is None:
+            return _magnitude(self.links, self.constant, x, x)
+        return _magnitude(self.links[rows], self.constant[rows], x, x[rows])
 
-    def residual(self, x: Floats) -> Floats:
-        """Each equation's defect over its magnitude (Oettli and Prager). No choice of units alters it."""
-        return relative(self.defect(x), self.magnitude(x))
+    def residual(self, x: Floats, negligible: float = 0.0) -> Floats:
+        return residual(self.links, self.constant, x, x, negligible)
+
+
+def residual(links: csr_array, constant: Floats, x: Floats, own: Floats, negligible: float) -> Floats:
+    """The defect of each `own = constant + links @ x` over its magnitude, which no choice of units alters.
+
+    This is the backward error of Oettli and Prager. Below `negligible`, an upper bound may stand in for it.
+    """
+    ratios = np.empty_like(own)
+    # Slices that fit the cache make this twice as fast, and need no large temporary arrays.
+    for start in range(0, len(own), _SLICE):
+        rows = slice(start, min(start + _SLICE, len(own)))
+        defect = row_range(links, rows.start, rows.stop) @ x + constant[rows] - own[rows]
+        ratios[rows] = relative(defect, np.abs(own[rows]) + np.abs(constant[rows]))
+    if ratios.max(initial=0) > negligible:
+        rows = np.flatnonzero(ratios.max(axis=1) > negligible)
+        part, constant, own = links[rows], constant[rows], own[rows]
+        ratios[rows] = relative(part @ x + constant - own, _magnitude(part, constant, x, own))
+    return ratios
+
+
+def _magnitude(links: csr_array, constant: Floats, x: Floats, own: Floats) -> Floats:
+    if links.nnz < len(x):  # few terms: fetch these, and spare a pass over all of x
+        pointers = np.arange(links.nnz, dtype=links.indices.dtype)
+        x, links = x[links.indices], csr_array((links.data, pointers, links.indptr), (len(own), links.nnz))
+    return with_entries(links, np.abs(links.data)) @ np.abs(x) + np.abs(constant) + np.abs(own)
 
 
 def relative(error: Floats, size: Floats) -> Floats:
     """`|error| / size`, with 0 / 0 as 0 and overflow as infinity."""
-    # Near underflow numbers lose digits, so that no relative accuracy can be asked of them.
     ratio = np.abs(error)
-    ratio /= size + 1e-290
+    ratio /= size + TINY
     ratio[np.isnan(ratio)] = np.inf
     return ratio
 
@@ -77,11 +99,12 @@ def with_entries(matrix: csr_array, entries: Floats) -> csr_array:
 
 
 def row_range(matrix: csr_array, start: int, stop: int) -> csr_array:
-    """`matrix[start:stop]` without SciPy's test of every entry's column."""
+    """`matrix[start:stop]` as a view. Slicing and the constructor would both copy the entries."""
     pointers = matrix.indptr[start : stop + 1]
     span = slice(pointers[0], pointers[-1])
-    parts = matrix.data[span], matrix.indices[span], pointers - pointers[0]
-    return csr_array(parts, shape=(stop - start, width(matrix)))
+    rows = csr_array((stop - start, width(matrix)))
+    rows.data, rows.indices, rows.indptr = matrix.data[span], matrix.indices[span], pointers - pointers[0]
+    return rows
 
 
 def grouped(row: Indices, column: Indices, rows: int, columns: int) -> csr_array:

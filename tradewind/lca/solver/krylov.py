@@ -61,7 +61,7 @@ class _Scaled:
         return (scaled * self._units)[:, None]
 
     def _step(self, start: Floats, constant: Floats) -> Floats:
-        x, rows = start.copy(), self._rows
+        x, rows = start.astype(np.float64), self._rows
         self._sweeper.sweep(x, constant)
         if self._knots is not None:
             x[rows] += self._knots.solve(constant[rows] + self._knot_links @ x - x[rows])
@@ -70,11 +70,11 @@ class _Scaled:
 
 def _sizes(loop: Equations, x: Floats) -> Floats:
     """A positive size for every unknown; one that is still 0 gets it from those that it depends on."""
-    sizes = loop.magnitude(x)
+    sizes, absolute = loop.magnitude(x), with_entries(loop.links, np.abs(loop.links.data))
     for _ in range(_MOST_SPREADS):
         if sizes.all():
             return sizes
-        sizes = np.where(sizes > 0, sizes, loop.absolute_links @ sizes)
+        sizes = np.where(sizes > 0, sizes, absolute @ sizes)
     return np.where(sizes > 0, sizes, sizes[sizes > 0].min())
 
 

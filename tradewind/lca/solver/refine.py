@@ -18,12 +18,12 @@ class HardLoopError(Exception):
 def refined(loop: Equations, correction: Callable[[Floats, Floats], Floats], tolerance: float) -> Floats:
     """Adds `correction(defect, x)`, a rough solution for the defect, until every equation holds."""
     x = np.zeros_like(loop.constant)
-    residual, history = loop.residual(x), []
+    residual, history = np.abs(np.sign(loop.constant)), []
     for _ in range(_ROUNDS):
         defect = loop.defect(x)
         defect[:, residual.max(axis=0) <= tolerance] = 0
         x += correction(defect, x)
-        residual = loop.residual(x)
+        residual = loop.residual(x, tolerance)
         if residual.max() <= tolerance:
             return x
         history.append(residual.mean())

@@ -13,9 +13,8 @@ from tradewind.lca.solver.equations import (
     Floats,
     Indices,
     UnsolvableError,
-    relative,
+    residual,
     row_range,
-    with_entries,
 )
 from tradewind.lca.solver.krylov import solve_by_krylov
 from tradewind.lca.solver.refine import HardLoopError
@@ -32,19 +31,19 @@ def solve_stages(
     """The solution, and how many unknowns each method solved. All is in the schedule's order."""
     # Aiming lower leaves room for rounding, so that an answer passes as a later solve's start.
     tolerance = limit / 4
-    x = np.zeros_like(equations.constant)
+    x = np.zeros(equations.constant.shape)
     methods: Counter[str] = Counter()
     for stage in stages:
         rows = slice(stage.start, stage.stop)
         links = row_range(equations.links, stage.start, stage.stop)
         known = links @ x  # the stage's own unknowns are still 0
         known += equations.constant[rows]
-        guess = np.zeros_like(known)
+        guess = np.zeros(known.shape)
         kept = np.zeros(known.shape, np.bool_)
         if start is not None:
             guess = np.where(_in_block(known != 0, stage), start[rows], 0.0)
             x[rows] = guess
-            kept = ~_in_block(_residual(links, equations.constant[rows], x, rows) > limit, stage)
+            kept = ~_in_block(residual(links, equations.constant[rows], x, guess, limit) > limit, stage)
         if kept.all():
             method = "start"
         else:
@@ -52,11 +51,6 @@ def solve_stages(
             x[rows] = solved if start is None else np.where(kept, guess, solved)
         methods[method] += stage.stop - stage.start
     return x, methods
-
-
-def _residual(links: csr_array, constant: Floats, x: Floats, rows: slice) -> Floats:
-    magnitude = with_entries(links, np.abs(links.data)) @ np.abs(x) + np.abs(constant) + np.abs(x[rows])
-    return relative(links @ x + constant - x[rows], magnitude)
 
 
 def _in_block(flags: Flags, stage: Stage) -> Flags:
@@ -79,7 +73,7 @@ def _solve_stage(
         ), "direct"
     # A column that nothing feeds is exactly 0, and is spared the work.
     fed = known.any(axis=0)
-    solved = np.zeros_like(known)
+    solved = np.zeros(known.shape)
     loop = Equations(within, known.compress(fed, axis=1))
     try:
         solved[:, fed], method = _solve_large_loop(loop, guess.compress(fed, axis=1), tolerance)

@@ -1,4 +1,4 @@
-"""Gauss-Seidel sweeps over a loop, for all right-hand sides at once."""
+"""Gauss-Seidel sweeps over a loop, for several right-hand sides at once."""
 
 import math
 from itertools import pairwise
@@ -6,10 +6,25 @@ from itertools import pairwise
 import numpy as np
 from scipy.sparse import csr_array
 
-from tradewind.lca.solver.equations import Equations, Floats, row_range, width
+from tradewind.lca.solver.equations import (
+    TINY,
+    Equations,
+    Floats,
+    Indices,
+    relative,
+    row_range,
+    width,
+    worst_first,
+)
 
-_GROUPS = 48
-_FIRST_ROUND, _LONGEST_ROUND, _MOST_SWEEPS = 6, 40, 400
+_GROUPS, _SMALLEST_GROUP = 48, 200
+_CYCLE, _MOST_CYCLES, _PATIENCE = 12, 30, 3
+_SAMPLED_ROWS = 1_000
+_ITERATES_MIXED = 4
+# Before this, the demand is still spreading through the loop, and extrapolating does harm.
+_STEADY_CHANGE = 0.1
+# A longer leap could reach a singular loop's "solution", so huge that its residual is small.
+_LARGEST_WEIGHT = 100
 
 
 class Sweeper:
@@ -17,7 +32,7 @@ class Sweeper:
 
     def __init__(self, links: csr_array) -> None:
         size = width(links)
-        bounds = np.linspace(0, size, min(_GROUPS, 1 + size // 50) + 1).astype(int).tolist()
+        bounds = np.linspace(0, size, min(_GROUPS, 2 + size // _SMALLEST_GROUP) + 1).astype(int).tolist()
         self._groups = [(slice(a, b), row_range(links, a, b)) for a, b in pairwise(bounds)]
 
     def sweep(self, x: Floats, constant: Floats) -> None:
@@ -26,22 +41,52 @@ class Sweeper:
 
 
 def solve_by_sweeps(loop: Equations, start: Floats, tolerance: float) -> Floats | None:
-    """The solution, or None as soon as the sweeps are seen to diverge or crawl."""
-    sweeper, x = Sweeper(loop.links), start.copy()
-    done, planned, before = 0, _FIRST_ROUND, 1.0
-    while done < _MOST_SWEEPS:
-        for _ in range(planned):
+    """The solution, or None as soon as the sweeps are seen to diverge or crawl.
+
+    A sample of rows says when the full residual is worth its cost, and steers the extrapolation.
+    """
+    sweeper = Sweeper(loop.links)
+    sample = np.arange(0, len(start), max(1, len(start) // _SAMPLED_ROWS))
+    iterates = np.empty((_ITERATES_MIXED + 1, *start.shape))
+    x, changes = start.copy(), []
+    for cycle in range(_MOST_CYCLES):
+        change = math.inf
+        sizes = loop.magnitude(x, sample) if cycle else 0.0
+        for left in reversed(range(_CYCLE)):
+            before = x[sample]
             sweeper.sweep(x, loop.constant)
-        done += planned
-        residual = float(loop.residual(x).max())
-        if residual <= tolerance:
-            return x
-        if math.isinf(residual):
+            if left <= _ITERATES_MIXED:
+                iterates[_ITERATES_MIXED - left] = x
+            change = _change(before, x[sample], sizes)
+            if change <= tolerance / 4:
+                residual = loop.residual(x, tolerance)
+                if residual.max() <= tolerance:
+                    return x
+                # The sample missed the slowest rows. From now on it watches them.
+                sample = np.union1d(sample, worst_first(residual, tolerance)[:_SAMPLED_ROWS])
+                sizes, change = loop.magnitude(x, sample), float(residual.max())
+        changes.append(change)
+        if not np.isfinite(x).all() or (cycle >= _PATIENCE and change >= changes[-1 - _PATIENCE] / 100):
             return None
-        # A residual costs three sweeps, so the next one is taken when it should first be small enough.
-        rate = math.log(residual / before) / planned
-        needed = math.log(tolerance / residual) / rate if rate < 0 else math.inf
-        if done > _LONGEST_ROUND and done + needed > _MOST_SWEEPS:
-            return None
-        planned, before = math.ceil(min(needed + 1, _LONGEST_ROUND, 2 * done)), residual
+        if change < _STEADY_CHANGE:
+            x = _extrapolated(iterates, sample, loop.magnitude(x, sample))
     return None
+
+
+def _change(before: Floats, after: Floats, sizes: Floats | float) -> float:
+    return float(relative(after - before, np.maximum(sizes, np.abs(after))).max())
+
+
+def _extrapolated(iterates: Floats, sample: Indices, sizes: Floats) -> Floats:
+    """The mix of the iterates whose next step would be smallest (reduced rank extrapolation).
+
+    It removes the few slow modes, which all columns share; on the full twin it saves two sweeps in five.
+    """
+    steps = (np.diff(iterates[:, sample], axis=0) / (sizes + TINY)).reshape(_ITERATES_MIXED, -1).T
+    if not np.isfinite(steps).all():
+        return iterates[-1].copy()
+    weights = np.linalg.lstsq(steps[:, :-1] - steps[:, -1:], -steps[:, -1])[0]
+    if np.abs(weights).sum() > _LARGEST_WEIGHT:
+        return iterates[-1].copy()
+    # Not a BLAS product, whose rounding depends on the number of threads.
+    return np.einsum("i,ijk->jk", np.append(weights, 1 - weights.sum()), iterates[1:])

@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 import polars as pl
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, diags_array
 
 from tradewind.errors import SolverError
-from tradewind.lca.solver.equations import CONDITION_LIMIT, Floats, Indices, with_entries
+from tradewind.lca.solver.equations import CONDITION_LIMIT, Floats, Indices
 from tradewind.lca.solver.schedule import Schedule
 
 Label = Callable[[int], str]
@@ -20,12 +20,14 @@ _NAMES_SHOWN = 8
 class System:
     """One run of process i makes `output[i]` and takes `inputs[i, j]` of process j's product.
 
-    `label` names a process in errors. The order of solving is kept, so leave the arrays unchanged.
+    `label` names a process in errors. `kin` numbers alike processes alike, for speed only.
+    The order of solving is kept between calls, so leave the arrays unchanged.
     """
 
     output: Floats
     inputs: csr_array
     label: Label
+    kin: Indices | None = None
 
     @classmethod
     def of(cls, processes: pl.DataFrame, technosphere: pl.DataFrame) -> "System":
@@ -34,7 +36,8 @@ class System:
         pairs = tuple(technosphere[key].to_numpy() for key in ("process_key", "supplier_key"))
         amounts = technosphere["amount"].cast(pl.Float64).to_numpy()
         inputs = csr_array((amounts, pairs), shape=(size, size))
-        return cls(processes["output_amount"].cast(pl.Float64).to_numpy(), inputs, labels_of(processes))
+        output = processes["output_amount"].cast(pl.Float64).to_numpy()
+        return cls(output, inputs, labels_of(processes), kin_of(processes))
 
     @cached_property
     def net_output(self) -> Floats:
@@ -57,16 +60,17 @@ class System:
         return self._scheduled(self.inputs.T.tocsr())
 
     def _scheduled(self, amounts: csr_array) -> tuple[Schedule, csr_array]:
-        counts = np.diff(amounts.indptr)
-        entries = amounts.data / np.repeat(self.net_output, counts)
-        entries[amounts.indices == np.repeat(np.arange(len(counts), dtype=np.int32), counts)] = 0
-        links = with_entries(amounts, entries)
-        if not entries.all():
-            # A stored zero would join blocks that are apart, and spoil their exact zeros.
-            links = links.copy()
-            links.eliminate_zeros()
-        schedule = Schedule.of(links)
-        return schedule, schedule.arrange(links)
+        net = self.net_output
+        # Subtracting also drops stored zeros, which would join separate blocks and spoil their exact zeros.
+        between = csr_array(amounts - diags_array(amounts.diagonal(), format="csr", dtype=np.float64))
+        schedule = Schedule.of(between, self.kin)
+        links = schedule.arrange(between)
+        links.data /= np.repeat(net[schedule.order], np.diff(links.indptr))
+        return schedule, links
+
+
+def kin_of(processes: pl.DataFrame) -> Indices:
+    return processes["name"].rank("dense").to_numpy()
 
 
 def labels_of(processes: pl.DataFrame) -> Label:
