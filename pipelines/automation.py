@@ -8,14 +8,15 @@ from ..assets.framework import all_stages
 from ..assets.framework.versions import Standing, survey, unwanted
 from ..resources.store.manifest import digest
 from ..resources.workspace import Workspace
-from .runner import is_running, refresh, sync_partitions
+from .dagster_runs import sync_partitions
+from .runner import is_running, refresh
 
 _NIGHTLY = "0 3 * * *"
 _INTERVAL_SECONDS = 30
 
 
 @dg.op
-def materialize_stale(context: dg.OpExecutionContext, workspace: Workspace) -> None:
+def materialize_stale(context: dg.OpExecutionContext, workspace: dg.ResourceParam[Workspace]) -> None:
     """Starts runs of its own, since years, whole assets and scenarios cannot share one."""
     context.log.info(f"Materialized: {', '.join(refresh(workspace)) or 'nothing; all was fresh'}")
 
@@ -41,7 +42,9 @@ def refresh_schedule(cron: str | None) -> dg.ScheduleDefinition:
     default_status=dg.DefaultSensorStatus.RUNNING,
     minimum_interval_seconds=_INTERVAL_SECONDS,
 )
-def partition_sensor(context: dg.SensorEvaluationContext, workspace: Workspace) -> dg.SkipReason:
+def partition_sensor(
+    context: dg.SensorEvaluationContext, workspace: dg.ResourceParam[Workspace]
+) -> dg.SkipReason:
     """Keeps the years, scenarios and shards on offer for a backfill equal to the study's. Builds nothing."""
     sync_partitions(context.instance, workspace.study())
     return dg.SkipReason("The partitions are those of the study.")
@@ -60,7 +63,9 @@ def _group_sensor(group: str, started: bool) -> dg.SensorDefinition:
         minimum_interval_seconds=_INTERVAL_SECONDS,
         default_status=dg.DefaultSensorStatus.RUNNING if started else dg.DefaultSensorStatus.STOPPED,
     )
-    def sensor(context: dg.SensorEvaluationContext, workspace: Workspace) -> dg.RunRequest | dg.SkipReason:
+    def sensor(
+        context: dg.SensorEvaluationContext, workspace: dg.ResourceParam[Workspace]
+    ) -> dg.RunRequest | dg.SkipReason:
         store = workspace.store()
         store.create()
         if is_running(store.root):

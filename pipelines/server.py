@@ -12,7 +12,7 @@ from tradewind.errors import TradewindError
 from ..resources.instance import dagster_home, open_instance
 from ..resources.workspace import Workspace
 from .commands.options import WORKSPACE_VARIABLE
-from .runner import sync_partitions
+from .dagster_runs import sync_partitions
 
 _HOST = "127.0.0.1"
 _GRACE_SECONDS = 15

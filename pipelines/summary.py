@@ -1,6 +1,7 @@
 """What `tradewind run` says when it ends."""
 
 import sys
+import textwrap
 from pathlib import Path
 
 import polars as pl
@@ -37,7 +38,8 @@ def print_summary(study: Study, store: Path, form: Format) -> None:
             _print_spreads(snapshot, processes, headline_category(categories), form)
         cases = snapshot.read(COVERAGE).group_by("topic").agg(pl.col("count").sum()).sort("topic")
         if cases.height:
-            _say(f"\nLeft out, clamped or defaulted (details in the table `coverage`): {_listed(cases)}")
+            _say("\nLeft out, clamped or defaulted (the table `coverage` has the details):")
+            _say(textwrap.fill(_listed(cases), 110, initial_indent="  ", subsequent_indent="  "))
         _say(f"\nStored in {store}. Next: tradewind search, lca, why, sql or ui.")
 
 

@@ -2,10 +2,9 @@
 
 import json
 from collections.abc import Sequence
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Self
-
-import dagster as dg
 
 from .files import replacing
 from .store import StoreWriter
@@ -14,10 +13,13 @@ from .study import Study, load_study
 _LAST_RUN = "last_run.json"
 
 
-class Workspace(dg.ConfigurableResource):
+@dataclass(frozen=True)
+class Workspace:
+    """A plain object, so that finding nothing to do needs no import of Dagster."""
+
     study_file: str
     store_directory: str
-    overrides: list[str] = []  # noqa: RUF012 (pydantic copies defaults)
+    overrides: Sequence[str] = ()
     typed_in: str = "."
     """The folder at which relative paths in `overrides` start."""
     tidy_each_step: bool = True
@@ -37,8 +39,8 @@ class Workspace(dg.ConfigurableResource):
         """The study and overrides of the store's last successful run."""
         root = StoreWriter(store).root
         try:
-            return cls(**json.loads((root / _LAST_RUN).read_bytes()), store_directory=str(root))
-        except (OSError, ValueError):
+            return replace(cls.from_json((root / _LAST_RUN).read_text("utf-8")), store_directory=str(root))
+        except (OSError, ValueError, TypeError):
             return None
 
     @classmethod
@@ -54,15 +56,11 @@ class Workspace(dg.ConfigurableResource):
         return cls(**json.loads(text))
 
     def to_json(self) -> str:
-        return self.model_dump_json()
-
-    def with_changes(self, **changes: object) -> Self:
-        """Dagster keeps a resource's arguments from when it was made, so `model_copy` would not do."""
-        return type(self)(**self.model_dump() | changes)
+        return json.dumps(asdict(self))
 
     def remember(self) -> None:
         with replacing(self.store().root / _LAST_RUN) as draft:
-            draft.write_text(self.model_dump_json(include={"study_file", "overrides", "typed_in"}), "utf-8")
+            draft.write_text(self.to_json(), encoding="utf-8")
 
     def study(self) -> Study:
         """Read anew at each call, so that a long-lived UI follows edits of the file."""

@@ -47,7 +47,7 @@ def _asset_of(stage: Stage) -> dg.AssetsDefinition:
             for name, meaning in checks.items()
         ],
     )
-    def materialize(context: dg.AssetExecutionContext, workspace: Workspace) -> Iterator:
+    def materialize(context: dg.AssetExecutionContext, workspace: dg.ResourceParam[Workspace]) -> Iterator:
         partition = context.partition_key if stage.partitions else None
         with _executed(stage, partition, workspace) as step:
             results = [
@@ -66,7 +66,7 @@ def op_of(stage: Stage, partition: str | None, name: str) -> dg.OpDefinition:
     """One partition as an op, because a run of assets has a single partition and a cluster wants many."""
 
     @dg.op(name=name, description=f"{stage.key} {partition}")
-    def materialize(context: dg.OpExecutionContext, workspace: Workspace) -> None:
+    def materialize(context: dg.OpExecutionContext, workspace: dg.ResourceParam[Workspace]) -> None:
         with _executed(stage, partition, workspace) as step:
             checks = {f"check {name}": verdict.detail for name, verdict in step.verdicts.items()}
         context.log_event(

@@ -6,7 +6,6 @@ from tradewind.frames import sum_repeats
 from tradewind.inventory import Inventory
 from tradewind.regionalize.relinking import with_source
 
-
 _KEY = ["process_key", "flow_key", "location"]
 
 
