@@ -56,7 +56,7 @@ def read_published(method: Method, study: Study, coverage: Coverage) -> pl.DataF
 
 def _category_of(file: Path) -> tuple[str, str]:
     """File names are `method_category_indicator_unit`, or `method_[version_]area_category_unit`."""
-    title, *parts, unit = file.stem.split("_")
+    title, *parts, unit = file.stem.replace("metals_minerals", "metals/minerals").split("_")
     if title.startswith("EF") or "midpoint (H)" in title:
         return parts[0], unit
     area, category = parts[-2:]

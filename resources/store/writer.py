@@ -124,7 +124,7 @@ class StoreWriter:
 
         try:
             yield
-        except (OSError, pl.exceptions.ComputeError, duckdb.IOException) as error:
+        except (OSError, pl.exceptions.ComputeError, duckdb.Error) as error:
             raise StoreError(
                 f"Cannot write to the store at {self.root}: {error}. Earlier results are unchanged."
             ) from error
