@@ -1,8 +1,6 @@
 """Methods that the user's Brightway project holds."""
 
 import json
-import sqlite3
-from contextlib import closing
 from pathlib import Path
 
 import polars as pl
@@ -10,7 +8,7 @@ import polars as pl
 from tradewind.coverage import Coverage
 from tradewind.errors import InputError, suggestion
 
-from ..brightway_project import load_pickle, project_folder
+from ..brightway_project import DATABASE_FILE, load_pickle, project_folder, reading
 from ..inventory.formats import Format, detect_format
 from ..study import Study
 from .published import PUBLISHED
@@ -23,13 +21,12 @@ def project_method_files(name: str, study: Study) -> list[Path]:
 
 def read_project_method(name: str, study: Study, coverage: Coverage) -> pl.DataFrame:
     folder, found = _find(name, study)
-    address = f"{(folder / 'lci' / 'databases.db').as_uri()}?mode=ro"
-    with closing(sqlite3.connect(address, uri=True)) as database:
+    with reading(folder / DATABASE_FILE) as database:
         codes = dict(database.execute("SELECT id, code FROM activitydataset"))
     rows = []
     for file, category, unit in found:
         rows.append((category, unit, None, None, 0.0))  # so that a category without factors is still listed
-        for flow, amount, *place in load_pickle(file.read_bytes()):
+        for flow, amount, *place in load_pickle(file.read_bytes(), file):
             code = codes.get(flow) if isinstance(flow, int) else flow[1]
             location = place[0] if place else None
             location = location[-1] if isinstance(location, tuple | list) else location

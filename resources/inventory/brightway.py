@@ -1,0 +1,85 @@
+"""A database of a Brightway 2 or 2.5 project, with the databases that it draws on."""
+
+import logging
+import sqlite3
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from tradewind.coverage import Coverage
+from tradewind.errors import InputError
+from tradewind.geography import GLOBAL
+from tradewind.inventory import Inventory
+
+from ..brightway_project import DATABASE_FILE, chosen, load_pickle, project_folder, reading
+from .brightway_graph import EDGES, NODES, inventory_of
+
+logger = logging.getLogger("tradewind")
+_PROCESS_TYPES = "('process', 'processwithreferenceproduct')"
+_NO_UNCERTAINTY = (None,) * 5
+
+
+def brightway_files(path: Path, project: str | None) -> list[Path]:
+    return [project_folder(path, project) / DATABASE_FILE]
+
+
+def read_brightway(path: Path, project: str | None, database: str | None, coverage: Coverage) -> Inventory:
+    file = project_folder(path, project) / DATABASE_FILE
+    notice = "Brightway keeps its records as pickles. Only plain data in them is loaded, and no code is run."
+    logger.info(notice)
+    with reading(file) as connection:
+        query = f"SELECT DISTINCT database FROM activitydataset WHERE coalesce(type, 'process') IN {_PROCESS_TYPES}"
+        with_processes = sorted(name for (name,) in connection.execute(query))
+        waiting = {chosen(database, with_processes, with_processes, file, "database")}
+        nodes, edges, done = [], [], set()
+        while waiting:
+            done.add(name := min(waiting))
+            try:
+                nodes.append(pl.DataFrame(list(_nodes(connection, name, file)), NODES, orient="row"))
+                edges.append(pl.DataFrame(list(_edges(connection, name, file)), EDGES, orient="row"))
+            except (KeyError, AttributeError, TypeError, ValueError, pl.exceptions.PolarsError) as error:
+                raise InputError(
+                    file, f"holds a malformed record ({error!r})", f"database {name!r}"
+                ) from error
+            waiting = (waiting | set(edges[-1]["input_database"].unique())) - done
+    coverage.add_one("pickle read", notice, file.name, sum(frame.height for frame in (*nodes, *edges)))
+    return inventory_of(pl.concat(nodes), pl.concat(edges), file, coverage)
+
+
+def _nodes(connection: sqlite3.Connection, database: str, file: Path) -> Iterator[tuple]:
+    query = "SELECT code, coalesce(type, 'process'), data FROM activitydataset WHERE database = ?"
+    for code, kind, content in connection.execute(query, [database]):
+        node = load_pickle(content, file)
+        location = node.get("location") or GLOBAL
+        yield (
+            database,
+            code,
+            kind,
+            node.get("name") or code,
+            node.get("reference product"),
+            location[-1] if isinstance(location, tuple | list) else location,
+            node.get("unit") or "unknown",
+            "::".join(map(str, node.get("categories") or ())),
+            node.get("activity"),
+            node.get("activity type") == "system terminated" or bool(node.get("aggregated")),
+        )
+
+
+def _edges(connection: sqlite3.Connection, database: str, file: Path) -> Iterator[tuple]:
+    # The plus keeps SQLite off its index, which would fetch the rows in scattered order.
+    query = "SELECT output_code, input_database, input_code, type, data FROM exchangedataset WHERE +output_database = ?"
+    for output, input_database, input_code, kind, content in connection.execute(query, [database]):
+        edge = load_pickle(content, file)
+        about = (edge.get("production volume"), _mass(edge)) if kind == "production" else (None, None)
+        spread = _NO_UNCERTAINTY
+        if (law := edge.get("uncertainty type", edge.get("uncertainty_type", 0))) > 1:
+            spread = (law, edge.get("loc"), edge.get("scale"), edge.get("minimum"), edge.get("maximum"))
+        yield (database, output, input_database, input_code, kind, float(edge["amount"]), *about, *spread)
+
+
+def _mass(edge: dict[str, Any]) -> float | None:
+    properties = edge.get("properties")
+    mass = properties.get("wet mass") if isinstance(properties, dict) else None
+    return mass.get("amount") if isinstance(mass, dict) else mass
