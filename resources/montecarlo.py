@@ -12,13 +12,13 @@ from tradewind.lca.montecarlo.model import Model, Tables
 from tradewind.lca.montecarlo.simulation import Progress, run_draws
 from tradewind.lca.montecarlo.trade import TradeYears, yearly_origins
 from tradewind.lca.solver.equations import Floats
-from tradewind.tables import Table
 from tradewind.tables.impact import CATEGORIES, FACTORS, LOCATED_FACTORS
 from tradewind.tables.montecarlo import MONTE_CARLO_DRAWS
 from tradewind.tables.system import LINKS, PROCESSES
-from tradewind.tables.trade import PRODUCTION, SELECTION, SUPPLY, TRADE_FLOWS, TRADE_YEARS
+from tradewind.tables.trade import NET_EXPORTS, PRODUCTION, SELECTION, SUPPLY, TRADE_YEARS
 
 from .store import Snapshot
+from .trade.stored import screened_batches
 
 logger = logging.getLogger("tradewind")
 
@@ -78,18 +78,14 @@ def _require_keys(name: str, keys: Sequence[int], count: int) -> None:
 
 
 def _trade_years(snapshot: Snapshot) -> TradeYears:
-    def read(table: Table) -> pl.DataFrame:
-        return snapshot.read(table) if snapshot.has(table) else table.empty()
-
-    flows = read(TRADE_FLOWS)
-    sides = [
-        flows.select("hs", "year", country=side, tonnes=pl.col("tonnes") * sign)
-        for side, sign in (("exporter", 1), ("importer", -1))
-    ]
-    net_exports = pl.concat(sides).group_by("hs", "year", "country").agg(pl.col("tonnes").sort().sum())
-    return TradeYears(
-        yearly_origins(flows, net_exports, *map(read, (SUPPLY, PRODUCTION, SELECTION, TRADE_YEARS)))
-    )
+    tables = [snapshot.read(table) for table in (NET_EXPORTS, SUPPLY, PRODUCTION, SELECTION)]
+    years = snapshot.read(TRADE_YEARS)
+    batches = []
+    for flows in screened_batches(snapshot):
+        codes = flows["hs"].unique().implode()
+        net_exports, supply, production, selection = (t.filter(pl.col("hs").is_in(codes)) for t in tables)
+        batches.append(yearly_origins(flows, net_exports, supply, production, selection, years))
+    return TradeYears(pl.concat(batches))
 
 
 def _log(held: Coverage) -> None:

@@ -5,6 +5,7 @@ import pytest
 from tests.montecarlo.tiny import Tiny, lognormal
 from tradewind.coverage import Coverage
 from tradewind.lca.montecarlo.trade import TradeYears, yearly_origins
+from tradewind.tables.trade import NET_EXPORTS, PRODUCTION, SELECTION, SUPPLY, TRADE_FLOWS, TRADE_YEARS
 
 
 def of_commodity(columns, *rows):
@@ -61,7 +62,7 @@ def markets():
 
 
 def test_yearly_tonnes_by_hand(yearly):
-    series = yearly.group_by("location", "origin").agg("tonnes")
+    series = yearly.select("location", "origin", "tonnes")
     assert {(market, origin): tonnes for market, origin, tonnes in series.rows()} == {
         ("FR", "FR"): [10, 10],
         ("FR", "NO"): [15, 5],
@@ -103,11 +104,17 @@ def test_random_trade_gives_shares_that_sum_to_one_and_average_to_the_baseline()
     tonnes = rng.lognormal(0, 1, (4, 6, 5, 3)) * (rng.random((4, 6, 5, 3)) < 0.6)
     tonnes[..., 1] += 0.01
     tonnes[0, 0, :, 2] = 0  # a market that bought nothing in the last year
-    labels = dict(
-        zip(["hs", "location", "origin", "year"], np.indices(tonnes.shape).reshape(4, -1), strict=True)
-    )
-    years = TradeYears(pl.DataFrame(labels | {"tonnes": tonnes.ravel()}))
+    labels = dict(zip(["hs", "location", "origin"], np.indices((4, 6, 5)).reshape(3, -1), strict=True))
+    years = TradeYears(pl.DataFrame(labels | {"tonnes": tonnes.reshape(-1, 3)}))
     baseline = tonnes.sum(axis=3) / tonnes.sum(axis=(2, 3))[..., None]
     shares = np.array([years.draw(rng).reshape(baseline.shape) * baseline for _ in range(3_000)])
     np.testing.assert_allclose(shares.sum(axis=3), 1)
     np.testing.assert_allclose(shares.mean(axis=0), baseline, atol=0.025)
+
+
+def test_a_study_without_trade_has_nothing_to_draw(markets):
+    tables = TRADE_FLOWS, NET_EXPORTS, SUPPLY, PRODUCTION, SELECTION, TRADE_YEARS
+    years = TradeYears(yearly_origins(*(table.empty() for table in tables)))
+    markets.emits("smelter", 1)
+    markets.input("smelter", "smelter", 0.1, lognormal(0.1))
+    assert (markets.draws("smelter", count=2, trade=years) == markets.draws("smelter", count=2)).all()

@@ -78,10 +78,13 @@ def test_a_stored_zero_is_no_path_and_is_left_in_place():
     assert (solution.values.tolist(), solution.methods, inputs.nnz) == ([0, 1], {"substitution": 2}, 2)
 
 
-def test_two_runs_agree_in_every_bit(economy):
+def test_two_runs_agree_in_every_bit_on_any_number_of_threads(economy, monkeypatch):
     system, direct = economy
+    direct = np.hstack([direct * (1 + shift) for shift in range(7)])
+    first = solve_scores(system, direct).values
+    monkeypatch.setattr("tradewind.lca.solver.solve.threads_for", lambda links: 3)
     again = System(system.output.copy(), system.inputs.copy(), str)
-    assert solve_scores(system, direct).values.tobytes() == solve_scores(again, direct).values.tobytes()
+    assert first.tobytes() == solve_scores(again, direct).values.tobytes()
 
 
 @pytest.mark.parametrize("solve", [solve_scores, solve_supply])

@@ -3,7 +3,6 @@
 import numpy as np
 import polars as pl
 
-from tradewind.frames import total
 from tradewind.geography import GLOBAL, ROW
 from tradewind.lca.solver.equations import Floats, Indices
 
@@ -19,56 +18,60 @@ def yearly_origins(
     selection: pl.DataFrame,
     years: pl.DataFrame,
 ) -> pl.DataFrame:
-    """The `tonnes` that each `origin` gives each market (`hs`, `location`) in each `year`.
+    """The `tonnes` that each `origin` gives each market (`hs`, `location`): an array, one for each year.
 
     Their mean is the baseline. Of a supply, the part that was bought straight from the origin follows that
     bilateral flow; domestic supply and what came by way of re-exporters stay. An estimated production
     follows the country's net exports; a reported one stays.
     """
     producers, consumers = (selection.filter(role=role) for role in ("producer", "consumer"))
-    pair = ["hs", "origin", "location"]
     bought = _spread(
         supply.select("hs", "origin", "tonnes", location="consumer"),
         flows.select("hs", "year", "tonnes", origin="exporter", location="importer"),
         years,
-        pair,
         moving=pl.when(pl.col("origin") != pl.col("location")).then(pl.min_horizontal("tonnes", "mean")),
     )
     made = _spread(
         production.select("hs", "tonnes", "estimated", origin="country", location=pl.lit(GLOBAL)),
         net_exports.select("hs", "year", "tonnes", origin="country", location=pl.lit(GLOBAL)),
         years,
-        pair,
         moving=pl.when("estimated").then("tonnes"),
     )
     yearly = _kept(pl.concat([_kept(bought, "location", consumers), made]), "origin", producers)
-    return yearly.group_by(*_ORIGIN, "year").agg(total("tonnes")).sort(*_ORIGIN, "year")
+    yearly = yearly.sort(_ORIGIN, maintain_order=True)
+    starts = _starts(yearly, _ORIGIN)
+    return yearly[starts].with_columns(tonnes=pl.Series(np.add.reduceat(yearly["tonnes"].to_numpy(), starts)))
 
 
-def _spread(
-    means: pl.DataFrame, series: pl.DataFrame, years: pl.DataFrame, key: list[str], moving: pl.Expr
-) -> pl.DataFrame:
+def _spread(means: pl.DataFrame, series: pl.DataFrame, years: pl.DataFrame, moving: pl.Expr) -> pl.DataFrame:
     """Each mean in every year: its `moving` tonnes rise and fall with `series`, where an absent year is 0."""
-    years = years.select("hs", "year")
-    series = series.filter(pl.col("tonnes") > 0).join(years, on=["hs", "year"], how="semi")
-    sums = series.group_by(key).agg(sum=total("tonnes")).join(years.group_by("hs").len(), on="hs")
-    movers = (
-        means.filter(pl.col("tonnes") > 0)
-        .join(sums.select(*key, mean=pl.col("sum") / pl.col("len")), on=key, how="left")
-        .with_columns(moving=pl.when(pl.col("mean").is_not_null()).then(moving).fill_null(0.0))
-    )
-    level = (pl.col("that_year") / pl.col("mean")).fill_null(0.0)
-    return (
-        movers.join(years, on="hs")
-        .join(series.rename({"tonnes": "that_year"}), on=[*key, "year"], how="left")
-        .select(*key, "year", tonnes=pl.col("tonnes") - pl.col("moving") + pl.col("moving") * level)
-    )
+    means = means.filter(pl.col("tonnes") > 0).sort(_ORIGIN).with_row_index("row")
+    years = years.select("hs", "year", column=pl.col("year").rank("dense") - 1)
+    shape = means.height, years["year"].n_unique() or 1
+    counted, actual = np.zeros(shape), np.zeros(shape)
+    cells = means.select("row", "hs").join(years, on="hs")
+    counted[cells["row"].to_numpy(), cells["column"].to_numpy()] = 1
+    cells = series.filter(pl.col("tonnes") > 0).join(years, on=["hs", "year"])
+    cells = cells.join(means.select(*_ORIGIN, "row"), on=_ORIGIN)
+    actual[cells["row"].to_numpy(), cells["column"].to_numpy()] = cells["tonnes"].to_numpy()
+
+    mean = actual.sum(axis=1) / counted.sum(axis=1)
+    parts = means.with_columns(mean=mean).select("tonnes", moving=pl.when(mean=0).then(0.0).otherwise(moving))
+    tonnes, moves = np.hsplit(parts.fill_null(0.0).to_numpy(), 2)
+    yearly = (tonnes - moves) * counted + moves * actual / np.where(mean > 0, mean, 1)[:, None]
+    return means.select(_ORIGIN).with_columns(tonnes=pl.Series(yearly))
+
+
+def _starts(ordered: pl.DataFrame, key: list[str]) -> Indices:
+    """The first row of each run of equal `key`."""
+    differs = pl.any_horizontal(pl.col(name).ne_missing(pl.col(name).shift()) for name in key)
+    return ordered.select(differs).to_series().arg_true().to_numpy().astype(np.intp)
 
 
 def _kept(rows: pl.DataFrame, column: str, selected: pl.DataFrame) -> pl.DataFrame:
     """Countries below the cutoff become RoW."""
     named = selected.select("hs", pl.col("country").alias(column), kept="country")
-    joined = rows.join(named, on=["hs", column], how="left")
+    joined = rows.join(named, on=["hs", column], how="left", maintain_order="left")
     return joined.with_columns(pl.col("kept").fill_null(ROW).alias(column)).drop("kept")
 
 
@@ -80,17 +83,11 @@ class TradeYears:
     """
 
     def __init__(self, yearly: pl.DataFrame) -> None:
-        yearly = yearly.with_columns(
-            row=pl.struct(_ORIGIN).rle_id(), column=pl.col("year").rank("dense").over("hs") - 1
-        )
-        self.origins = yearly.filter(pl.col("row").is_first_distinct()).select(_ORIGIN)
-        self._market = self.origins.select(pl.struct(_MARKET).rle_id()).to_series().to_numpy()
-        starts = np.unique(self._market, return_index=True)[1]
-        self._commodity = self.origins["hs"].rle_id().to_numpy()[starts]
+        self.origins, tonnes = yearly.select(_ORIGIN), yearly["tonnes"].to_numpy()
+        starts = _starts(yearly, _MARKET)
+        self._market = np.repeat(np.arange(len(starts)), np.diff(starts, append=len(tonnes)))
+        self._commodity = yearly["hs"].gather(starts).rle_id().to_numpy()
 
-        row, column = yearly["row"].to_numpy(), yearly["column"].to_numpy()
-        tonnes = np.zeros((self.origins.height, column.max(initial=0) + 1))
-        tonnes[row, column] = yearly["tonnes"].to_numpy()
         totals = np.add.reduceat(tonnes, starts)
         cumulated = totals.cumsum(axis=1)
         self._thresholds = cumulated / cumulated[:, -1:]
