@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 
 def total(column: str) -> pl.Expr:
@@ -29,17 +30,23 @@ def sums_by(frame: pl.DataFrame, key: Sequence[str], *columns: str) -> pl.DataFr
     """Sums for each `key`, sorted by it, and added in the order of the rows. The key has no empty values."""
     if frame.is_empty():
         return frame.select(*key, *columns)
-    # One integer sorts several times faster than several texts.
-    code = np.zeros(frame.height, np.int64)
-    for values in frame.select(key):
-        kinds = values.unique().sort()
+    code = group_codes(frame.select(key))
+    order = np.argsort(code, kind="stable")
+    starts = np.flatnonzero(np.diff(code[order], prepend=-1))
+    sums = {name: np.add.reduceat(frame[name].fill_null(0).to_numpy()[order], starts) for name in columns}
+    return frame.select(key).rechunk()[order[starts]].with_columns(**sums)
+
+
+def group_codes(keys: pl.DataFrame) -> NDArray[np.int64]:
+    """One integer for each row, which sorts as its values do, and several times faster than texts."""
+    code = np.zeros(keys.height, np.int64)
+    for values in keys:
+        kinds = values.unique().drop_nulls().sort()
         ranks = (
             values.cast(pl.Enum(kinds)).to_physical()
             if values.dtype == pl.String
             else kinds.search_sorted(values)
         )
-        code = code * len(kinds) + ranks.to_numpy()
-    order = np.argsort(code, kind="stable")
-    starts = np.flatnonzero(np.diff(code[order], prepend=-1))
-    sums = {name: np.add.reduceat(frame[name].fill_null(0).to_numpy()[order], starts) for name in columns}
-    return frame.select(key)[order[starts]].with_columns(**sums)
+        code *= len(kinds) + 1
+        code += (ranks.cast(pl.Int32) + 1).fill_null(0).to_numpy()
+    return code

@@ -3,6 +3,7 @@
 import logging
 import sqlite3
 from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,7 @@ from .brightway_graph import EDGES, NODES, inventory_of
 
 logger = logging.getLogger("tradewind")
 _PROCESS_TYPES = "('process', 'processwithreferenceproduct')"
+_BATCH_ROWS = 5_000
 _NO_UNCERTAINTY = (None,) * 5
 
 
@@ -37,8 +39,8 @@ def read_brightway(path: Path, project: str | None, database: str | None, covera
         while waiting:
             done.add(name := min(waiting))
             try:
-                nodes.append(pl.DataFrame(list(_nodes(connection, name, file)), NODES, orient="row"))
-                edges.append(pl.DataFrame(list(_edges(connection, name, file)), EDGES, orient="row"))
+                nodes.append(_frame(_nodes(connection, name, file), NODES))
+                edges.append(_frame(_edges(connection, name, file), EDGES))
             except (KeyError, AttributeError, TypeError, ValueError, pl.exceptions.PolarsError) as error:
                 raise InputError(
                     file, f"holds a malformed record ({error!r})", f"database {name!r}"
@@ -46,6 +48,15 @@ def read_brightway(path: Path, project: str | None, database: str | None, covera
             waiting = (waiting | set(edges[-1]["input_database"].unique())) - done
     coverage.add_one("pickle read", notice, file.name, sum(frame.height for frame in (*nodes, *edges)))
     return inventory_of(pl.concat(nodes), pl.concat(edges), file, coverage)
+
+
+def _frame(rows: Iterator[tuple], schema: pl.Schema) -> pl.DataFrame:
+    # In small batches, the tuples die young and the garbage collector never has to walk them.
+    batches = iter(lambda: list(islice(rows, _BATCH_ROWS)), [])
+    parts = (
+        pl.DataFrame(list(zip(*batch, strict=True)), schema, orient="col", strict=False) for batch in batches
+    )
+    return pl.concat([pl.DataFrame(schema=schema), *parts], rechunk=True)
 
 
 def _nodes(connection: sqlite3.Connection, database: str, file: Path) -> Iterator[tuple]:

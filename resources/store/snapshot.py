@@ -54,7 +54,7 @@ class Snapshot:
 
     def read(self, table: Table, columns: Sequence[str] | None = None) -> pl.DataFrame:
         try:
-            return self.scan(table).select(columns or table.names).collect()
+            return self.scan(table).select(columns or table.names).collect().rechunk()
         except pl.exceptions.ComputeError as error:
             raise StoreError(
                 f"The table {table.name} in {self.root} is damaged ({error}). Run `tradewind run`."

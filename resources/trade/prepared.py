@@ -10,7 +10,7 @@ import polars as pl
 
 from tradewind.coverage import Coverage
 from tradewind.errors import InputError
-from tradewind.frames import sums_by
+from tradewind.frames import sum_repeats, sums_by
 from tradewind.geography import ROW
 from tradewind.tables.trade import PREPARED_PRODUCTION
 from tradewind.trade.codes import normal_hs
@@ -46,7 +46,8 @@ def read_prepared(
             ("Domestic production data", ["source"]),
         )
     ]
-    present = pl.concat(table.select("hs", "year").unique() for table in tables).unique()
+    runs = (sum_repeats(table, ["hs", "year"], "tonnes") for table in tables)
+    present = pl.concat(runs).select("hs", "year").unique()
     if missing := sorted(set(settings.years or ()) - set(present["year"])):
         raise InputError(path, f"has no trade in {', '.join(map(str, missing))} of trade.years")
     chosen = last_years(present["year"].to_list(), settings.years)

@@ -64,7 +64,7 @@ class World:
         """`trade` gives tonnes by product, then by origin and consumer; `dropped` countries fall in RoW."""
         originals, coverage = self.originals(), Coverage()
         rows = [(product, *pair, t) for product, flows in trade.items() for pair, t in flows.items()]
-        supply = pl.DataFrame(rows, schema=SUPPLY.schema, orient="row")
+        supply = SUPPLY.arrange(pl.DataFrame(rows, schema=SUPPLY.schema, orient="row"))
         selection = _selection(trade, dropped)
         commodities = pl.DataFrame(
             {"product": list(trade), "hs": list(trade)}, schema=["product", "hs"]

@@ -9,6 +9,7 @@ from scipy import sparse
 
 from tradewind.checks import Verdict
 from tradewind.coverage import Coverage
+from tradewind.frames import group_codes
 from tradewind.geography import GLOBAL, ROW, Geography
 from tradewind.inventory import Inventory
 from tradewind.lca.characterize import factor_matrix, locate_factors
@@ -34,13 +35,11 @@ def characterize(
 ) -> Characterized:
     """`biosphere` needs `process_key`, `flow_id`, `location` and `amount`."""
     place = ["flow_id", "location"]
-    places = biosphere.select(place).unique().sort(place)
+    _, first, column = np.unique(group_codes(biosphere.select(place)), return_index=True, return_inverse=True)
+    places = biosphere.select(place)[first]
     located = locate_factors(places, factors, geography)
-    placed = biosphere.join(
-        places.with_row_index("column"), on=place, nulls_equal=True, maintain_order="left"
-    )
-    at = (placed["process_key"].to_numpy(), placed["column"].to_numpy())
-    emitted = sparse.csr_array((placed["amount"].to_numpy(), at), shape=(len(output), places.height))
+    at = (biosphere["process_key"].to_numpy(), column)
+    emitted = sparse.csr_array((biosphere["amount"].to_numpy(), at), shape=(len(output), places.height))
     impacts = emitted @ factor_matrix(places, factors, located, categories)
     # A process without output is the solver's to name.
     return Characterized(impacts / np.where(output == 0, 1, output)[:, None] + 0.0, located)

@@ -4,7 +4,7 @@ import polars as pl
 
 from tradewind.checks import Verdict
 from tradewind.coverage import Coverage
-from tradewind.frames import sum_repeats
+from tradewind.frames import sum_repeats, sums_by
 from tradewind.geography import GLOBAL, ROW
 from tradewind.regionalize.ids import with_ids
 from tradewind.regionalize.originals import Originals
@@ -19,12 +19,10 @@ def origin_shares(supply: pl.DataFrame, selection: pl.DataFrame, coverage: Cover
     consumers = selection.filter(role="consumer").select("hs", consumer="country")
     for column, kept in (("origin", producers), ("consumer", consumers)):
         named = kept.select("hs", column, kept=column)
-        supply = supply.join(named, on=["hs", column], how="left")
+        supply = supply.join(named, on=["hs", column], how="left", maintain_order="left")
         supply = supply.with_columns(pl.col("kept").fill_null(ROW).alias(column)).drop("kept")
     market = ["hs", "consumer"]
-    summed = sum_repeats(
-        supply.filter(pl.col("tonnes") > 0).sort(*market, "origin", "tonnes"), [*market, "origin"], "tonnes"
-    )
+    summed = sums_by(supply.filter(pl.col("tonnes") > 0), [*market, "origin"], "tonnes")
     totals = sum_repeats(summed, market, "tonnes").rename({"tonnes": "all"})
     bought = summed.join(totals, on=market).select(
         "hs", "origin", location="consumer", share=pl.col("tonnes") / pl.col("all")

@@ -2,6 +2,7 @@
 
 from functools import cached_property
 
+import numpy as np
 import polars as pl
 
 from tradewind.checks import Verdict
@@ -31,15 +32,18 @@ class Linker:
             LINKS.conform(shares.with_columns(amount="share", rule=pl.lit("trade share"))),
             LINKS.conform(freight.with_columns(rule=pl.lit("freight"))),
         ]
-        pair = pl.col("process_key").cast(pl.Int64) * processes.height + pl.col("supplier_key")
-        # Each part lists an exchange's rows in a fixed order, which a stable sort hands on to the sums.
-        return pl.concat(parts).sort(pair, maintain_order=True)
+        links = pl.concat(parts, rechunk=True)
+        process, supplier = (links[key].to_numpy() for key in _PAIR)
+        # Each part lists a pair's rows in a fixed order, which a stable sort hands on to the sums.
+        return links[np.argsort(process.astype(np.int64) * processes.height + supplier, kind="stable")]
 
     def inputs_of_copies(self, copies: pl.DataFrame) -> pl.DataFrame:
         """`copies` needs `process_key`, `template_id` and `location`."""
         slim = self._inputs.select("template_id", "supplier_key", "amount", "exchange_key")
         users = copies.select("process_key", "template_id", "location")
-        return self._localized(users.join(slim, on="template_id").drop("template_id"))
+        return self._localized(
+            users.join(slim, on="template_id", maintain_order="left_right").drop("template_id")
+        )
 
     def inputs_of_mixes(self, mixes: pl.DataFrame) -> pl.DataFrame:
         """A mix buys from the copies in its country, loops its losses on itself, and keeps its freight."""
@@ -113,14 +117,14 @@ class Linker:
         )
         relinked = (
             inputs.select(*_PAIR, "location", "amount", "exchange_key")
-            .join(redirects, on=["supplier_key", "location"], how="left")
+            .join(redirects, on=["supplier_key", "location"], how="left", maintain_order="left")
             .with_columns(
                 pl.col("amount") * pl.col("share").fill_null(1.0),
                 pl.col("rule").fill_null("kept"),
                 supplier_key=pl.coalesce("new_key", "supplier_key"),
             )
         )
-        return LINKS.conform(relinked).sort("exchange_key")
+        return LINKS.conform(relinked)
 
     def _markets_for(self, needs: pl.DataFrame, *, with_row_mixes: bool) -> pl.DataFrame:
         """The place's consumption market or technology mix (`new_key`), else RoW's."""
@@ -160,7 +164,8 @@ class Linker:
     @cached_property
     def _inputs(self) -> pl.DataFrame:
         suppliers = self._keys.select(supplier_id="process_id", supplier_key="process_key")
-        return self._originals.inputs.rename({"process_id": "template_id"}).join(suppliers, on="supplier_id")
+        inputs = self._originals.inputs.rename({"process_id": "template_id"})
+        return inputs.join(suppliers, on="supplier_id").sort("exchange_key")
 
     @cached_property
     def _copies(self) -> pl.DataFrame:
@@ -171,7 +176,7 @@ class Linker:
 
 
 def technosphere_of(links: pl.DataFrame, processes: pl.DataFrame) -> pl.DataFrame:
-    summed, ids = sum_repeats(links, _PAIR), processes["process_id"]
+    summed, ids = sum_repeats(links, _PAIR), processes["process_id"].rechunk()
     return summed.with_columns(
         process_id=ids.gather(summed["process_key"]), supplier_id=ids.gather(summed["supplier_key"])
     )
