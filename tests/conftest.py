@@ -1,7 +1,7 @@
 import pytest
 from filelock import FileLock
 
-from tests.support import SHARED_DATA, tradewind_cli
+from tests.support import REPOSITORY, SHARED_DATA, tradewind_cli
 
 
 @pytest.fixture(scope="session")
@@ -31,3 +31,8 @@ def built_once(tmp_path_factory, worker_id):
 @pytest.fixture(scope="session")
 def example_store(built_once):
     return built_once("example-store")
+
+
+@pytest.fixture(scope="session")
+def uslci_store(built_once, shared_data):
+    return built_once("uslci-store", REPOSITORY / "examples" / "uslci")
