@@ -1,7 +1,24 @@
 """Study keys for functional units to score."""
 
+from typing import Annotated
+
+from pydantic import BeforeValidator, Field, FiniteFloat
+
 from .section import Section
+
+_Amounts = Annotated[
+    dict[str, FiniteFloat],
+    BeforeValidator(lambda unit: {unit: 1.0} if isinstance(unit, str) else unit),
+    Field(min_length=1),
+]
 
 
 class LcaSettings(Section):
-    pass
+    units: dict[str, _Amounts] = Field(default={})
+    """Functional units by name: each is a process, or a table of processes and their amounts."""
+    draws: int = Field(default=0, ge=0)
+    """Monte Carlo draws of those units."""
+    seed: int = Field(default=0, ge=0)
+    """Seed of the draws."""
+    trade_uncertainty: bool = False
+    """Also draw the year whose trade shares the markets have."""

@@ -1,0 +1,85 @@
+"""What lies behind the score of one functional unit. Each part is computed when first asked for."""
+
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from tradewind.lca import traversal
+from tradewind.lca.characterize import emission_factors
+from tradewind.lca.contributions import Grouping, group_impacts, inventory_of, scaled_emissions
+from tradewind.lca.solver import solve_supply
+from tradewind.tables.impact import FACTORS, LOCATED_FACTORS, SCORES
+from tradewind.tables.inventory import FLOWS
+from tradewind.tables.system import BIOSPHERE
+
+from .reader import Demand, Reader
+
+_EMISSION = ["process_key", "flow_id", "location", "amount"]
+
+
+class Analysis:
+    def __init__(self, reader: Reader, demand: Demand, category: str | None = None) -> None:
+        self.reader, self.demand, self.category = reader, demand, reader.category(category)
+        self._key: int = self.category["category_key"]
+
+    def in_category(self, category: dict) -> "Analysis":
+        """The same unit in another row of `categories`, without solving again."""
+        other = Analysis(self.reader, self.demand, "{method}: {category}".format(**category))
+        other.runs = self.runs
+        return other
+
+    @cached_property
+    def runs(self) -> NDArray[np.float64]:
+        demand = np.zeros(self.reader.processes.height)
+        demand[list(self.demand)] = list(self.demand.values())
+        return solve_supply(self.reader.system, demand).values
+
+    @cached_property
+    def flows(self) -> pl.DataFrame:
+        return self.reader.snapshot.read(FLOWS)
+
+    @cached_property
+    def chain(self) -> traversal.Chain:
+        rows = (
+            self.reader.snapshot.scan(SCORES)
+            .filter(category_key=self._key)
+            .select("score", "direct")
+            .collect()
+        )
+        return traversal.Chain(
+            self.reader.system, self.demand, rows["score"].to_numpy(), rows["direct"].to_numpy()
+        )
+
+    @cached_property
+    def impacts(self) -> pl.DataFrame:
+        """The `score` of each emission in the supply chain."""
+        snapshot = self.reader.snapshot
+        factors, located = (
+            snapshot.scan(table).filter(category_key=self._key).collect()
+            for table in (FACTORS, LOCATED_FACTORS)
+        )
+        counted = self.flows["flow_id"].is_in(factors["flow_id"].implode()).arg_true().cast(pl.Int32)
+        rows = snapshot.scan(BIOSPHERE).filter(pl.col("flow_key").is_in(counted.implode())).select(_EMISSION)
+        emissions = emission_factors(scaled_emissions(rows.collect(), self.runs), factors, located, self._key)
+        return emissions.with_columns(score=pl.col("amount") * pl.col("factor")).filter(pl.col("score") != 0)
+
+    def inventory(self) -> pl.DataFrame:
+        emissions = scaled_emissions(self.reader.snapshot.read(BIOSPHERE, _EMISSION), self.runs)
+        return inventory_of(emissions, self.flows)
+
+    def contributions(self, by: Grouping) -> pl.DataFrame:
+        return group_impacts(self.impacts, by, self.reader.processes, self.flows)
+
+    def graph(self, cutoff: float) -> tuple[pl.DataFrame, pl.DataFrame]:
+        nodes, edges = traversal.traverse(self.chain, self.runs, cutoff)
+        return self._described(nodes).rename({"process_key": "node"}), edges
+
+    def tree(self, cutoff: float, most: int) -> pl.DataFrame:
+        return self._described(traversal.unroll(self.chain, cutoff, most)).drop("process_key")
+
+    def _described(self, nodes: pl.DataFrame) -> pl.DataFrame:
+        names = self.reader.processes.select("process_key", "process_id", "name", "location", "unit")
+        described = nodes.join(names, on="process_key", how="left", maintain_order="left")
+        return described.with_columns(pl.col("name").fill_null("functional unit"))

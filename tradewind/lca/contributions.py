@@ -1,0 +1,97 @@
+"""Where a score arises. Every grouping of the characterized emissions adds up to the score."""
+
+from typing import Literal, get_args
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from tradewind.checks import Verdict
+from tradewind.errors import TradewindError
+
+Grouping = Literal["process", "flow", "product", "country", "location"]
+NO_PLACE = "unknown"
+"""The place of an aggregated process's emissions."""
+
+
+def scaled_emissions(biosphere: pl.DataFrame, runs: NDArray[np.float64]) -> pl.DataFrame:
+    """The rows of `biosphere` in the supply chain, with each `amount` times its process's runs."""
+    scale = pl.Series(runs[biosphere["process_key"].to_numpy()])
+    return biosphere.with_columns(pl.col("amount") * scale).filter(pl.col("amount") != 0)
+
+
+def inventory_of(emissions: pl.DataFrame, flows: pl.DataFrame) -> pl.DataFrame:
+    """The amount of each flow at each place."""
+    totals = _summed(emissions, ["flow_id", "location"], "amount").join(flows, on="flow_id")
+    columns = ["flow_id", "name", "compartment", "location", "amount", "unit"]
+    return totals.select(columns).sort("name", "compartment", "flow_id", "location")
+
+
+def group_impacts(
+    impacts: pl.DataFrame, by: Grouping, processes: pl.DataFrame, flows: pl.DataFrame
+) -> pl.DataFrame:
+    """`impacts` (`process_key`, `flow_id`, `location`, `score`) by group, largest in size first."""
+    if by not in get_args(Grouping):
+        raise TradewindError(f"Contributions are by {', '.join(get_args(Grouping))}; not by {by!r}.")
+    if by == "flow":
+        groups = flows.select("flow_id", "name", "compartment").join(
+            _summed(impacts, ["flow_id"]), on="flow_id"
+        )
+    elif by in ("country", "location"):
+        places = _summed(impacts, ["location"]).with_columns(pl.col("location").fill_null(NO_PLACE))
+        place = country_of(pl.col("location")) if by == "country" else pl.col("location")
+        groups = _summed(places.with_columns(place.alias(by)), [by])
+    else:
+        own = _summed(impacts, ["process_key"])
+        described = processes.select("process_id", "name", "location", "product")[own["process_key"]]
+        groups = described.with_columns(own["score"])
+        groups = _summed(groups, ["product"]) if by == "product" else groups
+    total, score = groups["score"].sum(), pl.col("score")
+    share = score / total if total else pl.lit(None, pl.Float64)
+    ranked = groups.sort(-score.abs(), groups.columns[0])
+    return ranked.with_columns(share=share)
+
+
+def largest(groups: pl.DataFrame, top: int | None) -> pl.DataFrame:
+    """The first `top` groups, and one row for all others, so that the rows still add up."""
+    if top is None or groups.height <= top + 1:
+        return groups
+    label = "name" if "name" in groups.columns else groups.columns[0]
+    share = pl.when(pl.col("share").count() > 0).then(pl.col("share").sum())
+    others = pl.lit(f"{groups.height - top:,} others").alias(label)
+    return pl.concat(
+        [groups.head(top), groups.slice(top).select(others, pl.col("score").sum(), share)], how="diagonal"
+    )
+
+
+def labelled(groups: pl.DataFrame) -> pl.DataFrame:
+    """Add `label`, which names a group of any grouping in one text."""
+    if "name" not in groups.columns:
+        return groups.with_columns(label=groups.columns[0])
+    detail = pl.col("location" if "location" in groups.columns else "compartment").replace("", None)
+    return groups.with_columns(label=pl.coalesce(pl.format("{} [{}]", "name", detail), "name"))
+
+
+def groupings_add_up(scores: pl.DataFrame, contributions: pl.DataFrame) -> Verdict:
+    """Contributions come from the supply and scores from the opposite solve, so each checks the other."""
+    unit, score = ["alternative", "category_key"], pl.col("score")
+    sums = contributions.group_by(*unit, "grouped_by").agg(summed=score.sum(), size=score.abs().sum())
+    apart = (pl.col("summed") - score).abs() > 1e-6 * pl.col("size")
+    # Where all of a group's emissions cancel, its size is no measure of the rounding.
+    sized = sums.join(scores, on=unit).with_columns(pl.col("size").max().over(unit))
+    return Verdict.of_offenders(sized.filter(apart), "groupings that do not add up to the score")
+
+
+def country_of(location: pl.Expr) -> pl.Expr:
+    """`CA-QC` lies in `CA`. Regions stay as they are, also those named like `UN-OCEANIA`."""
+    return pl.coalesce(location.str.extract(r"^([A-Z]{2})-").replace("UN", None), location)
+
+
+def _summed(frame: pl.DataFrame, keys: list[str], column: str = "score") -> pl.DataFrame:
+    """Adds in row order, so that the last digit does not depend on threads."""
+    groups = frame.select(keys).unique(maintain_order=True)
+    numbered = frame.select(keys).join(
+        groups.with_row_index("group"), on=keys, nulls_equal=True, maintain_order="left"
+    )
+    sums = np.bincount(numbered["group"].to_numpy(), frame[column].to_numpy(), groups.height)
+    return groups.with_columns(pl.Series(column, sums, pl.Float64))

@@ -1,0 +1,175 @@
+"""Finding what a person means by a process or a category. Where that is open, the error lists candidates."""
+
+import re
+from collections.abc import Sequence
+from difflib import get_close_matches
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+
+from tradewind.errors import TradewindError
+
+FOUND_COLUMNS = ["process_id", "name", "location", "product", "unit", "kind"]
+_CANDIDATES_SHOWN = 12
+_BRACKETED = re.compile(r"(.+?)\s*\[([^\[\]]+)\]")
+_BEFORE_LOCATION = re.compile(r"\s*@\s*|\s*,\s*| ")
+
+
+class Finder:
+    """Takes an id, a name, or a name and location as `name [FR]`, `name@FR`, `name, FR` or `name FR`."""
+
+    def __init__(self, processes: pl.DataFrame) -> None:
+        self._processes = processes
+
+    def key(self, text: str) -> int:
+        return self.keys([text])[0]
+
+    def keys(self, texts: Sequence[str]) -> list[int]:
+        """The `process_key` of each text."""
+        found = self._ids.rows(set(texts))
+        readings = {text: _readings(text) for text in texts if text not in found}
+        if readings:
+            labelled = self._labels.rows({label for labels in readings.values() for label in labels})
+            for text, labels in readings.items():
+                found[text] = [key for label in labels for key in labelled.get(label, [])]
+            if bare := {text: _plain(text) for text in readings if not found[text]}:
+                named = self._names.rows(set(bare.values()))
+                found |= {text: named.get(name, []) for text, name in bare.items()}
+        for text, keys in found.items():
+            if len(keys) != 1:
+                raise self._unclear(text, keys)
+        return [found[text][0] for text in texts]
+
+    def search(self, text: str, location: str | None = None, kind: str | None = None) -> pl.DataFrame:
+        """Processes with every word in their name or product, or as their location or id; closest first."""
+        found = self._searchable
+        if location:
+            found = found.filter(_location=_plain(location))
+        if kind:
+            kinds = sorted(self._processes["kind"].unique())
+            if kind not in kinds:
+                raise TradewindError(f"No process is of the kind {kind!r}. There are: {', '.join(kinds)}.")
+            found = found.filter(kind=kind)
+        words = _words(text)
+        by_id = found.filter(process_id=text)
+        for word in words:
+            found = found.filter(_has(word))
+        # "DE" is also a part of "oxide", so a word that is a process's location puts it first.
+        elsewhere = ~pl.col("_location").is_in(words)
+        inexact = (pl.col("_name") != _plain(text)) & (pl.col("_product") != _plain(text))
+        ranked = found.sort(elsewhere, inexact, pl.col("name").str.len_chars(), "name", "location", "kind")
+        return (ranked if by_id.is_empty() else by_id).select(FOUND_COLUMNS)
+
+    @cached_property
+    def _searchable(self) -> pl.DataFrame:
+        lowered = {f"_{name}": _lowered(name) for name in ("name", "product", "location")}
+        return self._processes.select(*FOUND_COLUMNS, **lowered)
+
+    @cached_property
+    def _ids(self) -> "_Index":
+        return _Index(self._processes["process_id"])
+
+    @cached_property
+    def _names(self) -> "_Index":
+        return _Index(self._processes.select(_lowered("name")).to_series())
+
+    @cached_property
+    def _labels(self) -> "_Index":
+        return _Index(self._processes.select(_lowered("name") + "\n" + _lowered("location")).to_series())
+
+    def _unclear(self, text: str, keys: list[int]) -> TradewindError:
+        if keys:
+            cause = f"{text!r} fits {len(keys):,} processes. Give the id, or the name and location, of one:"
+            return TradewindError(cause + _listed(self._processes[keys].sort("location", "kind")))
+        near = self._near(text)
+        if near.is_empty():
+            return TradewindError(f"No process is called {text!r}. `tradewind search` finds processes.")
+        return TradewindError(f"No process is called {text!r}. The nearest are:{_listed(near)}")
+
+    def _near(self, text: str) -> pl.DataFrame:
+        found = self.search(text)
+        if not found.is_empty():
+            return found
+        labels = pl.concat([self._searchable[name].unique() for name in ("_name", "_product")])
+        nearest = get_close_matches(_plain(text), labels.unique().sort().to_list(), n=3, cutoff=0.55)
+        ranks = pl.DataFrame({"label": nearest}, {"label": pl.String}).with_row_index("rank")
+        alike = pl.concat(
+            self._searchable.join(ranks, left_on=name, right_on="label") for name in ("_name", "_product")
+        )
+        ranked = alike.sort(~pl.col("_location").is_in(_words(text)), "rank", "location", "process_id")
+        return ranked.unique("process_id", keep="first", maintain_order=True)
+
+
+class _Index:
+    """Rows by text. Sorted hashes are built several times faster than a dict of as many strings."""
+
+    def __init__(self, texts: pl.Series) -> None:
+        hashes = texts.hash().to_numpy()
+        self._texts, self._order = texts, np.argsort(hashes)
+        self._hashes = hashes[self._order]
+
+    def rows(self, texts: set[str]) -> dict[str, list[int]]:
+        wanted = sorted(texts)
+        hashes = pl.Series(wanted, dtype=pl.String).hash().to_numpy()
+        starts, ends = (np.searchsorted(self._hashes, hashes, side).tolist() for side in ("left", "right"))
+        rows = [
+            row for start, end in zip(starts, ends, strict=True) for row in self._order[start:end].tolist()
+        ]
+        rows = sorted(set(rows))
+        found: dict[str, list[int]] = {}
+        for row, text in zip(rows, self._texts.gather(rows).to_list(), strict=True):
+            if text in texts:
+                found.setdefault(text, []).append(row)
+        return found
+
+
+def find_categories(categories: pl.DataFrame, text: str | None) -> pl.DataFrame:
+    """All without a text; else the one called `category` or `method: category`, or alone in containing it."""
+    if text is None:
+        return categories
+    label, wanted = pl.format("{}: {}", "method", "category"), _plain(text)
+    whole = label.str.to_lowercase()
+    tests = (whole == wanted, _lowered("category") == wanted, whole.str.contains(wanted, literal=True))
+    found = next((rows for rows in map(categories.filter, tests) if rows.height), categories.clear())
+    if found.height == 1:
+        return found
+    cause = f"{text!r} fits {found.height} categories" if found.height else f"No category fits {text!r}"
+    names = (found if found.height else categories).select(label).to_series()
+    raise TradewindError(f"{cause}. Choose from:" + "".join(f"\n  {name}" for name in names))
+
+
+def _plain(text: str) -> str:
+    return text.strip().lower()
+
+
+def _lowered(column: str) -> pl.Expr:
+    return pl.col(column).str.strip_chars().str.to_lowercase()
+
+
+def _words(text: str) -> list[str]:
+    return re.findall(r"[^\s,@\[\]]+", _plain(text))
+
+
+def _has(word: str) -> pl.Expr:
+    inside = (pl.col(name).str.contains(word, literal=True) for name in ("_name", "_product"))
+    return pl.any_horizontal(*inside, pl.col("_location") == word)
+
+
+def _readings(text: str) -> list[str]:
+    """Every way to split off a location, since names and locations both hold commas and spaces."""
+    text = _plain(text)
+    if bracketed := _BRACKETED.fullmatch(text):
+        return [f"{bracketed[1]}\n{bracketed[2].strip()}"]
+    return [f"{text[: gap.start()]}\n{text[gap.end() :]}" for gap in _BEFORE_LOCATION.finditer(text)]
+
+
+def _listed(processes: pl.DataFrame) -> str:
+    shown = processes.head(_CANDIDATES_SHOWN).select(FOUND_COLUMNS).iter_rows()
+    lines = [
+        f"{id_}  {name} [{place}]  ({kind}; {unit} of {product})"
+        for id_, name, place, product, unit, kind in shown
+    ]
+    if (more := processes.height - _CANDIDATES_SHOWN) > 0:
+        lines.append(f"and {more:,} more; `tradewind search` lists them.")
+    return "".join("\n  " + "".join(c if c.isprintable() else " " for c in line) for line in lines)
