@@ -1,0 +1,73 @@
+"""The US LCI study on real data, checked as an analyst would."""
+
+import polars as pl
+import pytest
+
+from tradewind.resources.store import open_snapshot
+
+INGOT = "Aluminum, primary, ingot, at plant"
+
+
+@pytest.fixture(scope="module")
+def sql(uslci_store):
+    with open_snapshot(uslci_store) as snapshot:
+        yield snapshot.sql
+
+
+def test_unregionalized_climate_scores_equal_the_independent_baseline(sql, shared_data):
+    expected = pl.read_csv(shared_data / "lci" / "uslci" / "computed_gwp100.csv")
+    ours = sql("""
+        SELECT activity_id AS process_id, product, score FROM unregionalized_scores JOIN processes USING (process_id)
+        WHERE category = 'climate change'
+    """)
+    both = expected.join(ours, on=["process_id", "product"])
+    assert both.height == expected.height == 687
+    # Two of the baseline's zeros are rounding noise, below 1e-15.
+    assert both["score"].to_list() == pytest.approx(both["gwp100_corrected"].to_list(), rel=1e-6, abs=1e-14)
+
+
+def test_every_mapped_product_is_regionalized(sql):
+    assert sql(
+        "SELECT product FROM commodities EXCEPT SELECT product FROM processes WHERE kind = 'production_market'"
+    ).is_empty()
+
+
+def test_the_netherlands_ships_bauxite_but_makes_none(sql):
+    assert sql("SELECT * FROM trade_flows WHERE hs = '260600' AND exporter = 'NL'").height
+    assert sql("SELECT * FROM production WHERE hs = '260600' AND country = 'NL'").is_empty()
+    assert sql("SELECT * FROM supply WHERE hs = '260600' AND origin = 'NL'").is_empty()
+
+
+def test_china_makes_more_than_half_of_all_aluminium(sql):
+    largest = sql(
+        "SELECT country, share FROM selection WHERE hs = '760110' AND role = 'producer' ORDER BY share DESC"
+    )
+    assert largest["country"][0] == "CN"
+    assert 0.5 < largest["share"][0] < 0.65
+
+
+def test_norwegian_aluminium_scores_far_below_indian(sql):
+    query = "SELECT location, score FROM scores JOIN processes USING (process_id) WHERE category = 'climate change' AND kind = 'production' AND product = ?"
+    score = dict(sql(query, [INGOT]).rows())
+    assert score["NO"] < score["IN"] / 2
+
+
+def test_the_public_tables_satisfy_the_score_equation(sql):
+    worst = sql("""
+        WITH inputs AS (
+            SELECT t.process_id, s.category, sum(amount * score) AS total, sum(abs(amount * score)) AS size
+            FROM technosphere t JOIN scores s ON s.process_id = t.supplier_id GROUP BY ALL
+        )
+        SELECT max(abs(output_amount * (score - direct) - total) / (size + abs(output_amount * direct) + 1e-300))
+        FROM scores JOIN processes USING (process_id) JOIN inputs USING (process_id, category)
+    """)
+    assert worst.item() < 1e-9
+
+
+def test_located_factors_are_used(sql):
+    rules = sql("SELECT DISTINCT rule FROM located_factors")["rule"]
+    assert "exact" in rules
+    spread = sql(
+        "SELECT max(direct) / min(direct) FROM scores JOIN processes USING (process_id) WHERE category = 'acidification' AND kind = 'production' AND name = 'Aluminum, primary, smelt, at plant'"
+    )
+    assert spread.item() > 2
