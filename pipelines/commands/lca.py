@@ -109,8 +109,10 @@ def _check_options(
         raise TradewindError("Only scores and reports show Monte Carlo draws. Drop --draws.")
     if show == "pairs" and not compare:
         raise TradewindError("Pairs are of alternatives. Add --compare.")
-    if report and report.suffix.lower() not in (".html", ".json"):
-        raise TradewindError(f"{report}: a report's name ends in .html or .json.")
+    if report:
+        from ...resources.results.reports import check_target
+
+        check_target(report, ".html", ".json")
 
 
 def _demands(reader: "Reader", arguments: list[str], compare: bool) -> "dict[str, Demand]":

@@ -1,14 +1,63 @@
 """What a result rests on."""
 
 import json
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from tradewind.tables.provenance import PROVENANCE
+import polars as pl
+
+from tradewind.tables.provenance import COVERAGE, PROVENANCE
+from tradewind.tables.trade import TRADE_YEARS
 
 from ..store import Snapshot
+
+if TYPE_CHECKING:
+    from tradewind.report.result import Sources
+
+_SETTINGS = {
+    "Inventory": "inventory.path",
+    "Country cutoff": "regionalize.cutoff",
+    "Re-export correction": "trade.reexports",
+    "Quantity screening": "trade.screening",
+    "Route shares": "regionalize.route_shares",
+    "Freight": "freight.method",
+}
 
 
 def setting(snapshot: Snapshot, key: str) -> Any:
     """The value that a study key had in this build; None if no asset used it."""
-    values = snapshot.read(PROVENANCE).filter(kind="setting", name=key)["value"]
-    return json.loads(values[0]) if len(values) else None
+    stored = dict(snapshot.read(PROVENANCE).filter(kind="setting").select("name", "value").iter_rows())
+    if key in stored:
+        return json.loads(stored[key])
+    section, _, name = key.rpartition(".")
+    return json.loads(stored.get(section, "{}")).get(name)
+
+
+def facts(snapshot: Snapshot, scenario: str | None, hs: str | None = None) -> dict[str, str]:
+    """The settings that shape a score, and the trade years of one commodity or of all."""
+    years = snapshot.read(TRADE_YEARS)
+    years = years if hs is None else years.filter(hs=hs)
+    by_source = years.group_by("source").agg(pl.col("year").unique().sort()).sort("year", "source")
+    trade = "; ".join(f"{', '.join(map(str, listed))} ({source})" for source, listed in by_source.iter_rows())
+    found = {"Study": setting(snapshot, "title"), "Scenario": scenario, "Trade years": trade}
+    found |= {label: setting(snapshot, key) for label, key in _SETTINGS.items()}
+    return {
+        label: ("on" if value else "off") if isinstance(value, bool) else str(value)
+        for label, value in found.items()
+        if value not in (None, "")
+    }
+
+
+def sources_of(snapshot: Snapshot, scenario: str | None, hs: str | None = None) -> "Sources":
+    from tradewind.report.result import Sources
+
+    files = snapshot.read(PROVENANCE).filter(kind="source")
+    if scenario is None:
+        files = files.filter(pl.col("asset") != "scenario_scores")
+    files = files.select("asset", file="name", checksum=pl.col("value").str.head(12)).unique()
+    counted = snapshot.read(COVERAGE).group_by("topic", "reason").agg(pl.col("count").sum())
+    return Sources(
+        setting(snapshot, "note") or "",
+        facts(snapshot, scenario, hs),
+        files.sort(files.columns),
+        counted.select("topic", "count", "reason").sort("topic", "reason"),
+    )

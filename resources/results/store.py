@@ -4,9 +4,12 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
+import polars as pl
+
 from tradewind.errors import TradewindError, suggestion
 from tradewind.lca.contributions import Grouping
 from tradewind.tables import all_tables
+from tradewind.tables.impact import CATEGORIES
 
 from .reader import Demand, FunctionalUnit, Reader, snapshot_of
 
@@ -112,6 +115,30 @@ class Store:
             self._reader, self._named(units), self._reader.chosen(category), sampling, progress
         )
         return drawn.drop("category_key").to_pandas()
+
+    def report(
+        self,
+        unit: FunctionalUnit,
+        file: Path | str,
+        category: str | None = None,
+        *,
+        draws: int = 0,
+        seed: int = 0,
+        trade_uncertainty: bool = False,
+    ) -> None:
+        """Write an `.html` page that works offline, or Brightway's serialized report as `.json`."""
+        from .reports import check_target, write_report
+        from .uncertainty import Sampling, draw_scores
+
+        check_target(Path(file), ".html", ".json")
+        analysis, sampling = self._analysis(unit, category), Sampling(draws, seed, trade_uncertainty)
+        drawn = draw_scores(
+            self._reader,
+            {"": analysis.demand},
+            pl.DataFrame([analysis.category], CATEGORIES.schema),
+            sampling,
+        )
+        write_report(Path(file), analysis, drawn, sampling)
 
     def _named(self, units: Alternatives) -> dict:
         if isinstance(units, str):

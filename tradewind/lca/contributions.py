@@ -22,7 +22,7 @@ def scaled_emissions(biosphere: pl.DataFrame, runs: NDArray[np.float64]) -> pl.D
 
 def inventory_of(emissions: pl.DataFrame, flows: pl.DataFrame) -> pl.DataFrame:
     """The amount of each flow at each place."""
-    totals = _summed(emissions, ["flow_id", "location"], "amount").join(flows, on="flow_id")
+    totals = summed(emissions, ["flow_id", "location"], "amount").join(flows, on="flow_id")
     columns = ["flow_id", "name", "compartment", "location", "amount", "unit"]
     return totals.select(columns).sort("name", "compartment", "flow_id", "location")
 
@@ -35,17 +35,17 @@ def group_impacts(
         raise TradewindError(f"Contributions are by {', '.join(get_args(Grouping))}; not by {by!r}.")
     if by == "flow":
         groups = flows.select("flow_id", "name", "compartment").join(
-            _summed(impacts, ["flow_id"]), on="flow_id"
+            summed(impacts, ["flow_id"]), on="flow_id"
         )
     elif by in ("country", "location"):
-        places = _summed(impacts, ["location"]).with_columns(pl.col("location").fill_null(NO_PLACE))
+        places = summed(impacts, ["location"]).with_columns(pl.col("location").fill_null(NO_PLACE))
         place = country_of(pl.col("location")) if by == "country" else pl.col("location")
-        groups = _summed(places.with_columns(place.alias(by)), [by])
+        groups = summed(places.with_columns(place.alias(by)), [by])
     else:
-        own = _summed(impacts, ["process_key"])
+        own = summed(impacts, ["process_key"])
         described = processes.select("process_id", "name", "location", "product")[own["process_key"]]
         groups = described.with_columns(own["score"])
-        groups = _summed(groups, ["product"]) if by == "product" else groups
+        groups = summed(groups, ["product"]) if by == "product" else groups
     total, score = groups["score"].sum(), pl.col("score")
     share = score / total if total else pl.lit(None, pl.Float64)
     ranked = groups.sort(-score.abs(), groups.columns[0])
@@ -87,7 +87,7 @@ def country_of(location: pl.Expr) -> pl.Expr:
     return pl.coalesce(location.str.extract(r"^([A-Z]{2})-").replace("UN", None), location)
 
 
-def _summed(frame: pl.DataFrame, keys: list[str], column: str = "score") -> pl.DataFrame:
+def summed(frame: pl.DataFrame, keys: list[str], column: str = "score") -> pl.DataFrame:
     """Adds in row order, so that the last digit does not depend on threads."""
     groups = frame.select(keys).unique(maintain_order=True)
     numbered = frame.select(keys).join(

@@ -1,0 +1,73 @@
+"""The page of one functional unit."""
+
+from typing import Any
+
+import polars as pl
+
+from tradewind.lca.contributions import Grouping, labelled, largest
+from tradewind.lca.montecarlo import summarize
+from tradewind.report import charts
+from tradewind.report.page import number, percent, render
+from tradewind.report.result import Result, Sources
+from tradewind.report.sankey import sankey
+
+SANKEY_CUTOFF, SANKEY_BRANCHES = 0.02, 40
+_CONTRIBUTORS = 8
+_PLOT_WIDTH, _PLOT_HEIGHT = 520, 170
+
+
+def lca_page(
+    result: Result, tree: pl.DataFrame, reliance: dict[str, float | None], sources: Sources, sampled: str
+) -> str:
+    """`sampled` says how the Monte Carlo draws were made."""
+    demand = result.demand.select("amount", "unit", "name", "location").rows()
+    names = [f"{name} [{location}]" for *_, name, location in demand]
+    change = (pl.col("score") - pl.col("unregionalized")) / pl.col("unregionalized").abs().replace(0, None)
+    scores = result.scores.with_columns(change=change)
+    return render(
+        "lca.html",
+        title=names[0] if len(names) == 1 else f"{names[0]} and {len(names) - 1} more",
+        note=sources.note,
+        demand=[f"{number(amount)} {unit} of {name} [{place}]" for amount, unit, name, place in demand],
+        headline=scores.row(result.category["category_key"], named=True),
+        scores=scores.select("method", "category", "unit", "score", "unregionalized", "change"),
+        map=charts.world_map(dict(result.by("country").select("country", "score").iter_rows())),
+        sankey=sankey(tree),
+        sankey_cutoff=SANKEY_CUTOFF,
+        contributors={by: _contributors(result, by) for by in ("country", "process", "product", "flow")},
+        draws=None if result.draws is None else _distribution(result.draws, result.headline["score"]),
+        sampled=sampled,
+        reliance=reliance,
+        sources=sources,
+    )
+
+
+def _contributors(result: Result, by: Grouping) -> list[charts.Bar]:
+    rows = labelled(largest(result.by(by), _CONTRIBUTORS)).select("label", "score", "share").iter_rows()
+    return charts.bars((label, score, percent(share)) for label, score, share in rows)
+
+
+def _distribution(draws: pl.DataFrame, score: float) -> dict[str, Any]:
+    counts, edges = charts.histogram(draws["score"].to_numpy())
+    low, high = float(min(edges[0], score)), float(max(edges[-1], score))
+
+    def across(value: float) -> float:
+        return round(float((value - low) / (high - low) * _PLOT_WIDTH), 1)
+
+    bins = [
+        {
+            "x": across(left),
+            "width": across(right) - across(left),
+            "height": round(count / max(counts) * _PLOT_HEIGHT, 1),
+            "count": count,
+        }
+        for count, left, right in zip(counts.tolist(), edges, edges[1:], strict=False)
+    ]
+    ticks = [low + (high - low) * part / 4 for part in range(5)]
+    return summarize(draws).row(0, named=True) | {
+        "bins": bins,
+        "ticks": [(across(tick), tick) for tick in ticks],
+        "score_at": across(score),
+        "width": _PLOT_WIDTH,
+        "height": _PLOT_HEIGHT,
+    }

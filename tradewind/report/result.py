@@ -1,0 +1,37 @@
+"""What the reports of a functional unit are made from."""
+
+from dataclasses import dataclass
+
+import polars as pl
+
+from tradewind.lca.contributions import Grouping, group_impacts
+
+
+@dataclass(frozen=True)
+class Sources:
+    note: str
+    facts: dict[str, str]
+    """Years, cutoff and method choices, by a label for people."""
+    files: pl.DataFrame
+    coverage: pl.DataFrame
+
+
+@dataclass(frozen=True)
+class Result:
+    category: dict
+    demand: pl.DataFrame
+    """Rows of `processes`, with their `amount`."""
+    scores: pl.DataFrame
+    """In every category, the `score` and the `unregionalized` one, which is empty if there is no original."""
+    impacts: pl.DataFrame
+    processes: pl.DataFrame
+    flows: pl.DataFrame
+    draws: pl.DataFrame | None
+    """Monte Carlo draws in this category."""
+
+    @property
+    def headline(self) -> dict:
+        return self.scores.row(self.category["category_key"], named=True)
+
+    def by(self, grouping: Grouping) -> pl.DataFrame:
+        return group_impacts(self.impacts, grouping, self.processes, self.flows)
