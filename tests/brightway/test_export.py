@@ -1,0 +1,123 @@
+"""bw2calc's scores on each kind of export equal Tradewind's."""
+
+import os
+import sys
+
+import polars as pl
+import pytest
+
+import tradewind
+from tests.support import tradewind_cli
+from tradewind.errors import TradewindError
+from tradewind.resources.scenarios import with_scenario
+from tradewind.resources.store import open_snapshot
+from tradewind.tables.impact import SCORES
+from tradewind.tables.system import PROCESSES
+
+
+@pytest.fixture(scope="module")
+def bd(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("projects")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("BRIGHTWAY2_DIR", str(folder))
+        was_loaded = "bw2data" in sys.modules
+        bd = pytest.importorskip("bw2data")
+        if was_loaded:
+            bd.projects.change_base_directories(folder, folder)
+        yield bd
+
+
+def sample(store, scenario=None):
+    """The stored scores of some processes of each kind, waste treatment included."""
+    with (
+        open_snapshot(store) as baseline,
+        with_scenario(baseline, scenario) if scenario else open_snapshot(store) as snapshot,
+    ):
+        processes = snapshot.read(PROCESSES).filter(
+            pl.int_range(pl.len()).over("kind", pl.col("output_amount") < 0) < 2
+        )
+        return snapshot.read(SCORES).join(processes, on="process_id", how="semi")
+
+
+def assert_scores_in_project(bd, project, expected):
+    import bw2calc
+
+    bd.projects.set_current(project)
+    for (method, category), scores in expected.group_by("method", "category"):
+        nodes = [bd.get_node(database="tradewind", code=code) for code in scores["process_id"]]
+        lca = bw2calc.LCA({nodes[0]: 1}, ("tradewind", method, category))
+        lca.lci(), lca.lcia()
+        for node, score in zip(nodes, scores["score"], strict=True):
+            lca.lcia(demand={node.id: 1})
+            assert lca.score == pytest.approx(score, rel=1e-6, abs=1e-12)
+
+
+def test_a_project_scores_alike_as_written_and_as_brightway_processes_it_again(bd, example_store):
+    tradewind.export_brightway(example_store, "whole")
+    assert_scores_in_project(bd, "whole", sample(example_store))
+    assert bd.Database("tradewind").search("window frame")
+    assert any(flow["name"].endswith(", NO") for flow in bd.Database("tradewind biosphere"))
+    for made in [*map(bd.Database, bd.databases), *map(bd.Method, bd.methods)]:
+        made.process()
+    assert_scores_in_project(bd, "whole", sample(example_store))
+
+
+def test_a_cut_supply_chain_of_a_scenario_keeps_its_scores(bd, example_store):
+    with open_snapshot(example_store) as snapshot:
+        market = snapshot.read(PROCESSES).filter(kind="production_market", hs="760110")["process_id"].item()
+        with with_scenario(snapshot, "china-80") as edited:
+            expected = edited.read(SCORES).filter(process_id=market)
+    flags = ["--project", "chain", "--process", market, "--max-processes", 40, "--scenario", "china-80"]
+    done = tradewind_cli("export", "brightway", *flags, "--store", example_store, env=os.environ)
+    assert done.stdout == ""
+    assert_scores_in_project(bd, "chain", expected)
+    assert len(bd.Database("tradewind")) == 40
+
+
+def test_nothing_is_replaced_unasked_and_a_failure_changes_nothing(bd, example_store, monkeypatch):
+    def contents():
+        return {file: file.read_bytes() for file in bd.projects.dir.rglob("*") if file.is_file()}
+
+    def fail(*_):
+        raise OSError(28, "No space left on device")
+
+    tradewind.export_brightway(example_store, "kept")
+    bd.projects.set_current("kept")
+    bd.Database("mine").register()
+    before = contents()
+    with pytest.raises(TradewindError, match="Use --replace"):
+        tradewind.export_brightway(example_store, "kept")
+    with pytest.raises(TradewindError, match="of its own named 'mine'"):
+        tradewind.export_brightway(example_store, "kept", "mine", replace=True)
+    with monkeypatch.context() as patch:
+        patch.setattr("tradewind.resources.export.project.write_method", fail)
+        for project in ("kept", "never made"):
+            with pytest.raises(TradewindError, match="No space left"):
+                tradewind.export_brightway(example_store, project, scenario="china-80", replace=True)
+    assert "never made" not in bd.projects
+    assert contents() == before
+    tradewind.export_brightway(example_store, "kept", scenario="china-80", replace=True)
+    assert_scores_in_project(bd, "kept", sample(example_store, "china-80"))
+
+
+def test_datapackages_score_alike_on_us_lci(bd, uslci_store, tmp_path):
+    import bw2calc
+
+    tradewind.export_brightway(uslci_store, datapackages=tmp_path / "out")
+    ids = dict(
+        pl.read_csv(tmp_path / "out" / "processes.csv", infer_schema_length=None)
+        .select("process_id", "id")
+        .rows()
+    )
+    files = dict(pl.read_csv(tmp_path / "out" / "methods.csv").select("category", "file").rows())
+    for row in (
+        sample(uslci_store)
+        .filter(pl.col("category").is_in(["climate change", "water use"]))
+        .iter_rows(named=True)
+    ):
+        packages = [tmp_path / "out" / name for name in ("inventory.zip", files[row["category"]])]
+        lca = bw2calc.LCA({ids[row["process_id"]]: 1}, data_objs=packages)
+        lca.lci(), lca.lcia()
+        assert lca.score == pytest.approx(row["score"], rel=1e-6, abs=1e-12)
+    with pytest.raises(TradewindError, match="--replace"):
+        tradewind.export_brightway(uslci_store, datapackages=tmp_path / "out")
