@@ -110,7 +110,7 @@ def _check_options(
     if show == "pairs" and not compare:
         raise TradewindError("Pairs are of alternatives. Add --compare.")
     if report:
-        from ...resources.results.reports import check_target
+        from ...resources.results.report_files import check_target
 
         check_target(report, ".html", ".json")
 

@@ -36,9 +36,9 @@ def facts(snapshot: Snapshot, scenario: str | None, hs: str | None = None) -> di
     """The settings that shape a score, and the trade years of one commodity or of all."""
     years = snapshot.read(TRADE_YEARS)
     years = years if hs is None else years.filter(hs=hs)
-    by_source = years.group_by("source").agg(pl.col("year").unique().sort()).sort("year", "source")
-    trade = "; ".join(f"{', '.join(map(str, listed))} ({source})" for source, listed in by_source.iter_rows())
-    found = {"Study": setting(snapshot, "title"), "Scenario": scenario, "Trade years": trade}
+    found = {"Study": setting(snapshot, "title"), "Scenario": scenario}
+    for label, column in (("Trade years", "year"), ("Trade sources", "source")):
+        found[label] = ", ".join(map(str, years[column].unique().sort()))
     found |= {label: setting(snapshot, key) for label, key in _SETTINGS.items()}
     return {
         label: ("on" if value else "off") if isinstance(value, bool) else str(value)

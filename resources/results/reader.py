@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from tradewind.errors import TradewindError
 from tradewind.lca.finder import FOUND_COLUMNS, Finder, find_categories
 from tradewind.regionalize.highlights import headline_category
-from tradewind.tables.impact import CATEGORIES, SCORES
+from tradewind.tables.impact import CATEGORIES, SCORES, UNREGIONALIZED_SCORES
 from tradewind.tables.system import PROCESSES, TECHNOSPHERE
 
 from ..store import Snapshot, open_snapshot
@@ -96,6 +96,21 @@ class Reader:
         names = pl.Series("alternative", list(demands), strict=False).gather(unit)
         return chosen[row].select(
             names, "method", "category", "unit", pl.Series("score", totals.ravel()), "category_key"
+        )
+
+    def beside_originals(self, demand: Demand) -> pl.DataFrame:
+        """Each category's `score`, and the `unregionalized` one if every process has an original."""
+        original = pl.when(kind="original").then("process_id").otherwise("template_id")
+        wanted = self.processes[list(demand)].select(
+            process_id=original, amount=pl.Series(list(demand.values()))
+        )
+        stored = self.snapshot.scan(UNREGIONALIZED_SCORES).join(wanted.lazy(), on="process_id").collect()
+        total = pl.when(pl.len() == len(demand)).then((pl.col("score") * pl.col("amount")).sort().sum())
+        before = stored.group_by("category_key").agg(unregionalized=total)
+        return (
+            self.score({"": demand})
+            .drop("alternative")
+            .join(before, on="category_key", how="left", maintain_order="left")
         )
 
     def label(self, key: int) -> str:

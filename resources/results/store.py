@@ -116,6 +116,18 @@ class Store:
         )
         return drawn.drop("category_key").to_pandas()
 
+    def why(self, process: str, category: str | None = None) -> "dict[str, pd.DataFrame]":
+        """Its template and inputs, and the trade and production behind its shares, by part."""
+        from .why import explanation
+
+        return {name: part.to_pandas() for name, part in explanation(self._reader, process, category).items()}
+
+    def product(self, name: str, category: str | None = None) -> "pd.DataFrame":
+        """The score of one unit `produced` and `consumed` in each country."""
+        from .products import comparison
+
+        return comparison(self._reader, name, category).countries.to_pandas()
+
     def report(
         self,
         unit: FunctionalUnit,
@@ -127,7 +139,8 @@ class Store:
         trade_uncertainty: bool = False,
     ) -> None:
         """Write an `.html` page that works offline, or Brightway's serialized report as `.json`."""
-        from .reports import check_target, write_report
+        from .report_files import check_target
+        from .reports import write_report
         from .uncertainty import Sampling, draw_scores
 
         check_target(Path(file), ".html", ".json")

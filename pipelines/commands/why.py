@@ -1,0 +1,85 @@
+"""`tradewind why` and `tradewind product`"""
+
+import sys
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from tradewind.errors import TradewindError
+
+from .options import DEFAULT_STORE, Format, FormatOption, StoreOption
+from .output import print_frame, print_json, readable
+
+app = typer.Typer()
+Part = Literal["process", "origins", "production", "trade", "routes", "inputs", "sources"]
+CategoryOption = Annotated[str | None, typer.Option(help="By default climate change.")]
+ScenarioOption = Annotated[str | None, typer.Option(help="Answer for this stored scenario.")]
+_TITLES = {
+    "origins": "Origins, in tonnes a year after re-export correction",
+    "production": "Production, in tonnes a year",
+    "trade": "Imports as read",
+    "routes": "Production routes, the same in every country",
+    "inputs": "Inputs for one unit, and the rule that chose each supplier",
+}
+_TABLE_ROWS = 12
+
+
+@app.command(rich_help_panel="Ask")
+def why(
+    process: Annotated[str, typer.Argument(help="An id, or a name and location such as 'steel@FR'.")],
+    category: CategoryOption = None,
+    show: Annotated[Part | None, typer.Option(help="Print all of this part, and no other.")] = None,
+    scenario: ScenarioOption = None,
+    store: StoreOption = DEFAULT_STORE,
+    form: FormatOption = Format.TABLE,
+) -> None:
+    """Show a market's or copy's template, and the trade and production behind its shares."""
+    from ...resources.results.reader import reading
+    from ...resources.results.why import explanation
+
+    with reading(store, scenario) as reader:
+        parts = explanation(reader, process, category)
+    if show in parts:
+        print_frame(parts[show], form)
+    elif show or form is Format.CSV:
+        raise TradewindError(f"Choose a part with --show. This process has: {', '.join(parts)}.")
+    elif form is Format.JSON:
+        print_json({name: part.to_dicts() for name, part in parts.items()})
+    else:
+        _print_pairs(parts["process"].row(0, named=True))
+        for name, title in _TITLES.items():
+            if name in parts and (rows := parts[name].height):
+                more = f" ({_TABLE_ROWS} of {rows:,}; --show {name} prints all)" if rows > _TABLE_ROWS else ""
+                print_frame(parts[name].head(_TABLE_ROWS), form, title + more)
+        print()
+        _print_pairs(dict(parts["sources"].iter_rows()))
+
+
+@app.command(rich_help_panel="Ask")
+def product(
+    name: Annotated[str, typer.Argument(help="A regionalized product.")],
+    category: CategoryOption = None,
+    report: Annotated[Path | None, typer.Option(metavar="FILE", help="Write it as an HTML page.")] = None,
+    scenario: ScenarioOption = None,
+    store: StoreOption = DEFAULT_STORE,
+    form: FormatOption = Format.TABLE,
+) -> None:
+    """Compare a product's production and consumption markets in all countries."""
+    from ...resources.results.products import comparison, write_product_page
+    from ...resources.results.reader import reading
+
+    with reading(store, scenario) as reader:
+        compared = comparison(reader, name, category)
+        if report:
+            write_product_page(report, reader, compared)
+            print(f"Wrote {report}", file=sys.stderr)
+    print_frame(
+        compared.countries, form, f"{compared.product}: {compared.category['category']}, {compared.unit}"
+    )
+
+
+def _print_pairs(pairs: dict[str, object]) -> None:
+    for label, value in pairs.items():
+        if value is not None:
+            print(f"{label:<22}{readable(value)}")
