@@ -7,15 +7,17 @@ from pathlib import Path
 
 import polars as pl
 
-from tradewind.errors import InputError, TradewindError, suggestion
+from tradewind.errors import InputError, TradewindError
+from tradewind.lca.finder import find_categories
 from tradewind.regionalize.highlights import headline_category
 from tradewind.scenario.comparison import named_mixes, score_changes
 from tradewind.tables.impact import CATEGORIES
-from tradewind.tables.provenance import COVERAGE, PROVENANCE
+from tradewind.tables.provenance import COVERAGE
 from tradewind.tables.scenario import SCENARIO_EDITS, SCENARIO_MIXES, SCENARIO_SCORES
 from tradewind.tables.system import PROCESSES
 
 from ..files import replacing
+from ..results.provenance import setting, sources_of
 from ..store import Snapshot, open_snapshot
 from .overlay import ASSET, with_scenario
 
@@ -23,12 +25,7 @@ from .overlay import ASSET, with_scenario
 class Comparison:
     def __init__(self, snapshot: Snapshot, name: str, category: str | None) -> None:
         self._snapshot, self._name = snapshot, name
-        self._categories = snapshot.read(CATEGORIES)
-        if category:
-            known = self._categories["category"]
-            self._categories = self._categories.filter(known.str.to_lowercase() == category.lower())
-            if self._categories.is_empty():
-                raise TradewindError(f"The store has no category {category!r}.{suggestion(category, known)}")
+        self._categories = find_categories(snapshot.read(CATEGORIES), category)
 
     def log(self) -> pl.DataFrame:
         return self._snapshot.read(SCENARIO_EDITS).drop("scenario")
@@ -74,9 +71,9 @@ class Comparison:
         if file.suffix.lower() not in (".html", ".htm"):
             raise InputError(file, "should end in .html")
         scores = self.scores(self._headline["category_key"])
-        provenance = self._snapshot.read(PROVENANCE)
+        about = {"note": setting(self._snapshot, "note"), "sources": sources_of(self._snapshot, self._name)}
         page = scenario_page(
-            self._name, self._headline, self.log(), self.mixes(), scores, self.notes(), provenance
+            self._name, self._headline, self.log(), self.mixes(), scores, notes=self.notes(), **about
         )
         with replacing(file) as draft:
             draft.write_text(page, encoding="utf-8")
