@@ -29,6 +29,9 @@ def serve(workspace: Workspace, port: int) -> int:
         sync_partitions(instance, workspace.study())
     home = dagster_home(store.root)
     environment = os.environ | {"DAGSTER_HOME": str(home), WORKSPACE_VARIABLE: workspace.to_json()}
+    environment.setdefault(
+        "PYTHONWARNINGS", "ignore"
+    )  # Dagster warns of its own beta arguments at every tick
     location = ["--module-name", f"{__package__}.location"]
     command = [sys.executable, "-m", "dagster", "dev", *location, "--host", _HOST, "--port", str(port)]
     print(

@@ -18,6 +18,8 @@ _SETTINGS = """\
 # Written by Tradewind at each start.
 telemetry:
   enabled: false
+nux:
+  enabled: false
 # A backfill otherwise starts ten runs at once, each of which uses every core.
 concurrency:
   runs:

@@ -24,10 +24,12 @@ def read_inventory(settings: InventorySettings, coverage: Coverage) -> Inventory
 
     from .assemble import assemble
     from .corrections import corrected
-    from .ecospold import read_ecospold
-    from .json_ld import read_json_ld
 
-    read = read_json_ld if found is Format.JSON_LD else read_ecospold
+    if found is Format.JSON_LD:
+        from .json_ld import read_json_ld as read
+    else:
+        from .ecospold import read_ecospold as read
+
     datasets = read(settings.path, coverage)
     for table in settings.corrections:
         datasets = corrected(datasets, table, coverage)

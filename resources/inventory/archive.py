@@ -2,8 +2,7 @@
 
 import os
 import re
-import zipfile
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from lzma import LZMAError
@@ -24,14 +23,28 @@ _HIDDEN = re.compile(r"(^|/)(\.[^./]|__MACOSX/)")
 
 @dataclass(frozen=True)
 class Members:
-    path: Path
+    """Files that are ready to be read, also by another process."""
+
+    source: Path
+    """What the user named."""
+    place: Path
+    """The folder, zip or file that holds them now."""
     names: list[str]
-    read: Callable[[str], bytes]
-    """Safe to call from several threads."""
+
+    def contents(self) -> Iterator[tuple[str, bytes]]:
+        if self.place.is_dir():
+            yield from ((name, _read_file(self.place / name)) for name in self.names)
+        elif _is_archive(self.place, ".zip", b"PK"):
+            with open_zip(self.place) as archive:
+                for name in self.names:
+                    check_document(self.label(name), archive.getinfo(name).file_size)
+                    yield name, archive.read(name)
+        else:
+            yield from ((name, _read_file(self.place)) for name in self.names)
 
     def label(self, name: str) -> str:
         """How to point a user to a member."""
-        return str(self.path) if name == self.path.name else f"{self.path}/{name}"
+        return str(self.source) if name == self.source.name else f"{self.source}/{name}"
 
 
 def member_names(path: Path) -> list[str]:
@@ -50,20 +63,14 @@ def member_names(path: Path) -> list[str]:
 @contextmanager
 def open_members(path: Path, wanted: re.Pattern[str]) -> Iterator[Members]:
     names = list(filter(wanted.search, member_names(path)))
-    if path.is_dir():
-        yield Members(path, names, lambda name: _read_file(path / name))
-    elif _is_archive(path, ".zip", b"PK"):
-        with open_zip(path) as archive:
-            yield Members(path, names, lambda name: _read_zipped(archive, path, name))
-    elif _is_archive(path, ".7z", b"7z"):
-        # A 7z is one compressed stream, so its members cannot be read side by side.
-        with TemporaryDirectory(prefix="tradewind-") as folder:
-            with _open_7z(path) as archive:
-                # Selecting members costs py7zr more than unpacking the few others.
-                archive.extractall(folder)
-            yield Members(path, names, lambda name: _read_file(Path(folder, name)))
-    else:
-        yield Members(path, names, lambda _name: _read_file(path))
+    if path.is_dir() or not _is_archive(path, ".7z", b"7z"):
+        yield Members(path, path, names)
+        return
+    # A 7z is one compressed stream, so its members cannot be read side by side.
+    with TemporaryDirectory(prefix="tradewind-") as folder:
+        with _open_7z(path) as archive:
+            archive.extractall(folder)
+        yield Members(path, Path(folder), names)
 
 
 def _visible(names: Iterable[str]) -> list[str]:
@@ -91,11 +98,6 @@ def _read_file(path: Path) -> bytes:
         return path.read_bytes()
     except OSError as error:
         raise InputError(path, f"cannot be read ({error.strerror})") from error
-
-
-def _read_zipped(archive: zipfile.ZipFile, path: Path, name: str) -> bytes:
-    check_document(f"{path}/{name}", archive.getinfo(name).file_size)
-    return archive.read(name)
 
 
 @contextmanager

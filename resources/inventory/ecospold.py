@@ -1,15 +1,11 @@
-"""Reading EcoSpold files of either version, side by side.
-
-The workers are threads: lxml parses without the interpreter's lock, and worker processes would need
-a `__main__` guard in the caller's script, or a fork, which is unsafe once polars has started its threads.
-"""
+"""Reading EcoSpold files of either version, in parallel where there are many."""
 
 import logging
-import os
+import math
 from collections import Counter
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
 
 import polars as pl
@@ -23,10 +19,10 @@ from . import ecospold1, ecospold2
 from .archive import Members, open_members
 from .datasets import Dataset, Datasets, MalformedError
 from .formats import MEMBERS, Format
+from .workers import map_in_workers, worker_count
 
-_FILES_PER_BATCH = 100
-_BATCHES_PER_REPORT = 50
-_MAX_THREADS = 4  # more would only wait for the interpreter's lock
+# Fewer files are read in less time than a worker takes to start; more would only hold more memory.
+_FEWEST_FOR_WORKERS, _MOST_PER_BATCH = 1_000, 4_000
 
 
 @dataclass(frozen=True)
@@ -39,7 +35,7 @@ class _Batch:
 
 def read_ecospold(path: Path, coverage: Coverage) -> Datasets:
     with open_members(path, MEMBERS[Format.ECOSPOLD]) as members:
-        batches = _read_batches(members)
+        batches = list(_read_batches(members))
     versions = set().union(*(batch.versions for batch in batches))
     if len(versions) > 1:
         raise InputError(path, "it holds both EcoSpold 1 and EcoSpold 2 files. Keep one database in a folder")
@@ -52,33 +48,31 @@ def read_ecospold(path: Path, coverage: Coverage) -> Datasets:
     return _with_distinct_ids(datasets) if versions == {1} else datasets
 
 
-def _read_batches(members: Members) -> list[_Batch]:
-    names = members.names
-    parts = [names[start : start + _FILES_PER_BATCH] for start in range(0, len(names), _FILES_PER_BATCH)]
-    batches = []
-    with ThreadPoolExecutor(min(_MAX_THREADS, os.cpu_count() or 1)) as pool:
-        # `map` keeps the order, and cancels the batches that wait when one fails.
-        for batch in pool.map(partial(_read_batch, members), parts):
-            batches.append(batch)
-            if len(batches) % _BATCHES_PER_REPORT == 0:
-                done = min(len(batches) * _FILES_PER_BATCH, len(names))
-                logging.getLogger("tradewind").info("Read %s of %s files", f"{done:,}", f"{len(names):,}")
-    return batches
+def _read_batches(members: Members) -> Iterator[_Batch]:
+    names, workers = members.names, worker_count()
+    if len(names) < _FEWEST_FOR_WORKERS:
+        yield _read_batch(members)
+        return
+    rounds = math.ceil(len(names) / (workers * _MOST_PER_BATCH))
+    size = math.ceil(len(names) / (workers * rounds))
+    jobs = [replace(members, names=names[start : start + size]) for start in range(0, len(names), size)]
+    for done, batch in enumerate(map_in_workers(_read_batch, jobs), start=1):
+        logging.getLogger("tradewind").info("Read %d of %d files", min(done * size, len(names)), len(names))
+        yield batch
 
 
-def _read_batch(members: Members, names: list[str]) -> _Batch:
-    # A parser serves one thread at a time.
+def _read_batch(members: Members) -> _Batch:
     parser = etree.XMLParser(
         resolve_entities=False,
         no_network=True,
         remove_blank_text=True,
         remove_comments=True,
+        remove_pis=True,
         collect_ids=False,
     )
     datasets, versions, skipped = [], set(), []
-    for name in names:
-        file = members.label(name)
-        version, found = _datasets_in(_parse(members.read(name), file, parser), file)
+    for name, content in members.contents():
+        version, found = _read_file(content, members.label(name), parser)
         processes = [dataset for dataset in found if dataset]
         datasets += processes
         skipped += [name] * (len(found) - len(processes) if found else 1)
@@ -87,23 +81,26 @@ def _read_batch(members: Members, names: list[str]) -> _Batch:
     return _Batch(Datasets.of(datasets), versions, skipped)
 
 
-def _parse(content: bytes, file: str, parser: etree.XMLParser) -> etree._Element:
+def _read_file(content: bytes, file: str, parser: etree.XMLParser) -> tuple[int, list[Dataset | None]]:
+    if (lean := ecospold2.without_unused_properties(content)) is not None:
+        # After a failure the whole file is read, so that the message has its true line.
+        with suppress(etree.XMLSyntaxError, MalformedError):
+            return _datasets_in(etree.fromstring(lean, parser), file)
     check_xml(file, content)
     try:
-        return etree.fromstring(content, parser)
+        return _datasets_in(etree.fromstring(content, parser), file)
     except etree.XMLSyntaxError as error:
         raise InputError(file, f"it is not well-formed XML: {error.msg}") from None
+    except MalformedError as error:
+        raise InputError(file, str(error)) from None
 
 
 def _datasets_in(root: etree._Element, file: str) -> tuple[int, list[Dataset | None]]:
     """The format's version, and the data sets of a file."""
-    try:
-        if root.tag == ecospold2.NAMESPACE + "ecoSpold":
-            listed = root.iterchildren("{*}activityDataset", "{*}childActivityDataset")
-            return 2, [ecospold2.read_dataset(element, file) for element in listed]
-        return 1, [ecospold1.read_dataset(element, file) for element in root.iterchildren("{*}dataset")]
-    except MalformedError as error:
-        raise InputError(file, str(error)) from None
+    if root.tag == ecospold2.NAMESPACE + "ecoSpold":
+        listed = root.iterchildren("{*}activityDataset", "{*}childActivityDataset")
+        return 2, [ecospold2.read_dataset(element, file) for element in listed]
+    return 1, [ecospold1.read_dataset(element, file) for element in root.iterchildren("{*}dataset")]
 
 
 def _with_distinct_ids(datasets: Datasets) -> Datasets:

@@ -19,6 +19,22 @@ _SYSTEM_PROCESS = "2"
 _REFERENCE_PRODUCT, _BY_PRODUCT = "0", "2"
 
 
+def without_unused_properties(content: bytes) -> bytes | None:
+    """The file without the properties of its inputs and emissions, which are two thirds of ecoinvent.
+
+    Outside comments, CDATA and declarations a `<` always opens a tag, so that cutting bytes is exact.
+    None for a file that has any of those, or nothing to cut.
+    """
+    if b"<property " not in content or b"<!" in content:
+        return None
+    exchanges = content.split(b"Exchange>")
+    for position, exchange in enumerate(exchanges):
+        if b"<outputGroup" not in exchange or b"<intermediateExchange" not in exchange:
+            pieces = exchange.split(b"</property>")
+            exchanges[position] = b"".join([piece.partition(b"<property ")[0] for piece in pieces])
+    return b"Exchange>".join(exchanges)
+
+
 def read_dataset(element: Element, file: str) -> Dataset:
     description = _required(element, "activityDescription")
     activity = _required(description, "activity")
@@ -36,9 +52,8 @@ def read_dataset(element: Element, file: str) -> Dataset:
 
 
 def _exchange(element: Element) -> Exchange:
-    # Most children are properties and classifications. Naming the tags lets lxml skip those in C.
-    parts = {}
-    for child in element.iterchildren(_NAME, _UNIT, _UNCERTAINTY, _COMPARTMENT, _INPUT, _OUTPUT):
+    parts: dict[Any, Element] = {}
+    for child in element:
         if (tag := child.tag) not in parts or child.get(_LANGUAGE) == "en":
             parts[tag] = child
     try:
@@ -89,7 +104,7 @@ def _wet_mass(product: Element) -> float | None:
 
 
 def _distribution(uncertainty: Element) -> dict[str, Any]:
-    for shape in uncertainty.iterchildren(NAMESPACE + "*"):
+    for shape in uncertainty:
         match str(shape.tag).removeprefix(NAMESPACE):
             case "pedigreeMatrix" | "comment":
                 continue

@@ -1,6 +1,9 @@
 """openLCA's JSON-LD, in schemas 1 and 2."""
 
+from codecs import BOM_UTF8
 from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -23,34 +26,33 @@ _ALLOCATIONS = ("PHYSICAL_ALLOCATION", "ECONOMIC_ALLOCATION", "CAUSAL_ALLOCATION
 
 def read_json_ld(path: Path, coverage: Coverage) -> Datasets:
     parts: dict[str, dict[str, Document]] = defaultdict(dict)
-    process_files = []
     with open_members(path, MEMBERS[Format.JSON_LD]) as members:
-        for name in members.names:
-            if (part := name.split("/")[-2]) == "processes":
-                process_files.append(name)
-            else:
-                document = _load(members, name)
-                parts[part][document["@id"]] = document
+        processes = [name for name in members.names if name.split("/")[-2] == "processes"]
+        for name, document in _documents(members, sorted(set(members.names) - set(processes))):
+            parts[name.split("/")[-2]][document["@id"]] = document
         catalog = Catalog(parts)
-        datasets = [_read_process(members, name, catalog, coverage) for name in process_files]
+        datasets = [
+            _read_process(process, members.label(name), catalog, coverage)
+            for name, process in _documents(members, processes)
+        ]
     _code_locations(datasets, catalog)
     return Datasets.of(datasets)
 
 
-def _load(members: Members, name: str) -> Document:
-    try:
-        document = orjson.loads(members.read(name).removeprefix(b"\xef\xbb\xbf"))
-    except orjson.JSONDecodeError as error:
-        raise InputError(
-            members.label(name), f"it is not JSON: {error.msg}", f"line {error.lineno}"
-        ) from None
-    if not isinstance(document, dict) or not isinstance(document.get("@id"), str):
-        raise InputError(members.label(name), 'it is no openLCA document: it has no "@id"')
-    return document
+def _documents(members: Members, names: list[str]) -> Iterator[tuple[str, Document]]:
+    for name, content in replace(members, names=names).contents():
+        try:
+            document = orjson.loads(content.removeprefix(BOM_UTF8))
+        except orjson.JSONDecodeError as error:
+            raise InputError(
+                members.label(name), f"it is not JSON: {error.msg}", f"line {error.lineno}"
+            ) from None
+        if not isinstance(document, dict) or not isinstance(document.get("@id"), str):
+            raise InputError(members.label(name), 'it is no openLCA document: it has no "@id"')
+        yield name, document
 
 
-def _read_process(members: Members, name: str, catalog: Catalog, coverage: Coverage) -> Dataset:
-    process, file = _load(members, name), members.label(name)
+def _read_process(process: Document, file: str, catalog: Catalog, coverage: Coverage) -> Dataset:
     place = None
     try:
         listed = process.get("exchanges") or []

@@ -2,6 +2,7 @@
 
 import codecs
 import tomllib
+import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeVar, get_args
@@ -20,7 +21,9 @@ def read_toml(file: Path) -> dict[str, Any]:
         raise InputError(file, f"cannot be read ({error.strerror})") from error
     marked_utf16 = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
-        return tomllib.loads(raw.decode("utf-16" if marked_utf16 else "utf-8-sig"))
+        text = raw.decode("utf-16" if marked_utf16 else "utf-8-sig")
+        # As in tables, so that a name pasted into a profile matches the one that looks the same.
+        return tomllib.loads(unicodedata.normalize("NFC", text).replace("\xa0", " "))
     except UnicodeDecodeError as error:
         line = raw.count(b"\n", 0, error.start) + 1
         raise InputError(file, "is not UTF-8 text; save it as UTF-8", f"line {line}") from error

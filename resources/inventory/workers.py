@@ -1,0 +1,61 @@
+"""Calling a function in fresh interpreters, side by side.
+
+`multiprocessing` would either fork, which is unsafe once polars has started its threads, or import the
+caller's script again, which needs a `__main__` guard there. Only our own processes write the pickles.
+"""
+
+import os
+import pickle
+import subprocess
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+from tradewind.errors import TradewindError
+
+Job = TypeVar("Job")
+Result = TypeVar("Result")
+
+_MAX_WORKERS = 8  # each holds its own copy of polars
+
+
+def worker_count() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, _MAX_WORKERS)
+
+
+def map_in_workers(function: Callable[[Job], Result], jobs: Iterable[Job]) -> Iterator[Result]:
+    """The results in the order of the jobs. After a failure, no further job starts."""
+
+    def call(job: Job) -> Result:
+        done = subprocess.run(
+            [sys.executable, "-P", "-m", __name__],  # -P: the user's own `polars.py` is not ours
+            input=pickle.dumps((function, job)),
+            capture_output=True,
+            env=os.environ | {"POLARS_MAX_THREADS": "1"},
+            check=False,
+        )
+        if done.returncode:
+            said = done.stderr.decode(errors="replace")
+            raise RuntimeError(f"A reading process ended with status {done.returncode}.\n{said}")
+        result = pickle.loads(done.stdout)
+        if isinstance(result, TradewindError):
+            raise result
+        return result
+
+    with ThreadPoolExecutor(worker_count()) as pool:
+        yield from pool.map(call, jobs)
+
+
+def _serve() -> None:
+    function, job = pickle.load(sys.stdin.buffer)
+    try:
+        result = function(job)
+    except TradewindError as error:
+        result = error
+    pickle.dump(result, sys.stdout.buffer)
+
+
+if __name__ == "__main__":
+    _serve()
