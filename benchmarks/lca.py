@@ -4,6 +4,7 @@ python -m benchmarks.lca STORE
 """
 
 import argparse
+import json
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -16,6 +17,8 @@ from benchmarks.measure import TRADEWIND, measure
 from tradewind.resources.results import open_store
 
 UNITS, PROCESSES_PER_UNIT = 10_000, 3
+MARKETS = """SELECT name || ' [' || location || ']' AS label FROM processes
+WHERE kind = 'consumption_market' ORDER BY process_id LIMIT 2"""
 
 
 def seconds(work: Callable[[], object], repeats: int = 1) -> float:
@@ -27,41 +30,44 @@ def seconds(work: Callable[[], object], repeats: int = 1) -> float:
     return median(times)
 
 
+def time_commands(directory: str, market: str) -> None:
+    with TemporaryDirectory() as folder:
+        commands = {
+            "lca": ["lca", market],
+            "search": ["search", market],
+            "lca --by process": ["lca", market, "--by", "process"],
+            "lca --show nodes": ["lca", market, "--show", "nodes"],
+            "lca --report": ["lca", market, "--report", Path(folder) / "report.html"],
+            "why": ["why", market],
+        }
+        for title, command in commands.items():
+            print(f"tradewind {title}: {measure(*TRADEWIND, *command, '--store', directory)}")
+
+
+def time_open_store(directory: str, market: str, other: str) -> None:
+    with open_store(directory) as store:
+        ids = store.sql("SELECT process_id FROM processes ORDER BY 1")["process_id"].to_numpy()
+        picks = np.random.default_rng(0).choice(ids, (UNITS, PROCESSES_PER_UNIT))
+        units = [dict.fromkeys(row, 2.0) for row in picks]
+        print(f"{len(ids):,} processes; {market}")
+        print(f"first score of an open store: {seconds(lambda: store.score(market)):.2f} s")
+        print(f"later scores, by name: {1000 * seconds(lambda: store.score(market), 50):.1f} ms")
+        many = seconds(lambda: store.score_many(units), 3)
+        print(f"{UNITS:,} units of {PROCESSES_PER_UNIT} processes: {many:.2f} s")
+        for title, unit in (("the first unit", market), ("another unit", other)):
+            both = seconds(lambda unit=unit: (store.contributions(unit), store.traverse(unit)))
+            print(f"contributions and traversal of {title}: {both:.2f} s")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("store")
     directory = parser.parse_args().store
-    with open_store(directory) as store:
-        processes = store.sql("SELECT process_id, name, location, kind FROM processes ORDER BY process_key")
-        markets = processes[processes["kind"] == "consumption_market"]
-        id_, name, location, _ = markets.iloc[len(markets) // 2]
-        label = f"{name} [{location}]"
-        picks = np.random.default_rng(0).choice(
-            processes["process_id"].to_numpy(), (UNITS, PROCESSES_PER_UNIT)
-        )
-        units = [dict.fromkeys(row, 2.0) for row in picks]
-        print(f"{len(processes):,} processes; {label}")
-        print(f"first score of an open store: {seconds(lambda: store.score(label)):.2f} s")
-        print(f"later scores, by name: {1000 * seconds(lambda: store.score(label), 50):.1f} ms")
-        print(
-            f"{UNITS:,} units of {PROCESSES_PER_UNIT} processes: {seconds(lambda: store.score_many(units), 3):.2f} s"
-        )
-        both = seconds(lambda: (store.contributions(id_), store.traverse(id_)))
-        print(f"first contributions and traversal: {both:.2f} s")
-        other = markets["process_id"].iloc[len(markets) // 3]
-        both = seconds(lambda: (store.contributions(other), store.traverse(other)))
-        print(f"those of another unit: {both:.2f} s")
-    with TemporaryDirectory() as folder:
-        commands = {
-            "lca": ["lca", label],
-            "search": ["search", name],
-            "lca --by process": ["lca", label, "--by", "process"],
-            "lca --show nodes": ["lca", label, "--show", "nodes"],
-            "lca --report": ["lca", label, "--report", Path(folder) / "report.html"],
-            "why": ["why", label],
-        }
-        for title, command in commands.items():
-            print(f"tradewind {title}: {measure(*TRADEWIND, *command, '--store', directory)}")
+    # A child starts with its parent's peak memory, so the commands come first, and this query is a child too.
+    found = measure(*TRADEWIND, "sql", MARKETS, "--store", directory, "--format", "json")
+    market, other = (row["label"] for row in json.loads(found.printed))
+    time_commands(directory, market)
+    time_open_store(directory, market, other)
 
 
 if __name__ == "__main__":

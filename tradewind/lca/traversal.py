@@ -38,12 +38,13 @@ class Chain:
         return float(sum(amount * self.scores[key] for key, amount in self.demand.items()))
 
     def inputs(self, key: int) -> tuple[Indices, Floats]:
-        """Suppliers, and their amounts for one unit of product. A process's use of itself is among them."""
+        """Suppliers, and their amounts for one unit of product. The process itself is left out."""
         if key == ROOT:
             return np.array(list(self.demand)), np.array(list(self.demand.values()))
         links = self.system.inputs
         row = slice(links.indptr[key], links.indptr[key + 1])
-        return links.indices[row], links.data[row] / self.system.output[key]
+        others = links.indices[row] != key
+        return links.indices[row][others], links.data[row][others] / self.system.output[key]
 
     def threshold(self, cutoff: float) -> float:
         if not 0 <= cutoff < 1:
@@ -68,7 +69,7 @@ def traverse(chain: Chain, runs: Floats, cutoff: float) -> tuple[pl.DataFrame, p
             else (key, amount, cum[key], amount * chain.direct[key])
         )
         suppliers, each = chain.inputs(key)
-        kept = large[suppliers] & (suppliers != key)
+        kept = large[suppliers]
         for supplier, per_unit in zip(suppliers[kept].tolist(), each[kept].tolist(), strict=True):
             taken = amount * per_unit
             edges.append((key, supplier, taken, per_unit, taken * chain.scores[supplier]))
@@ -87,13 +88,15 @@ def unroll(chain: Chain, cutoff: float, most: int) -> pl.DataFrame:
         _, parent, key, amount, depth = heapq.heappop(waiting)
         node = len(rows) - 1
         if key == ROOT:
+            made = amount
             rows.append((node, None, depth, key, amount, chain.total, 0.0))
         else:
+            made = amount * chain.system.output[key] / chain.system.net_output[key]
             rows.append(
-                (node, parent, depth, key, amount, amount * chain.scores[key], amount * chain.direct[key])
+                (node, parent, depth, key, amount, amount * chain.scores[key], made * chain.direct[key])
             )
         suppliers, each = chain.inputs(key)
-        sizes = np.abs(amount * each * chain.scores[suppliers])
+        sizes = np.abs(made * each * chain.scores[suppliers])
         for at in np.flatnonzero((sizes >= threshold) & (sizes > 0)):
-            heapq.heappush(waiting, (-sizes[at], node, int(suppliers[at]), amount * each[at], depth + 1))
+            heapq.heappush(waiting, (-sizes[at], node, int(suppliers[at]), made * each[at], depth + 1))
     return pl.DataFrame(rows, _BRANCH, orient="row")
