@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 from tradewind.lca import traversal
 from tradewind.lca.characterize import emission_factors
 from tradewind.lca.contributions import Grouping, group_impacts, inventory_of, scaled_emissions
-from tradewind.lca.solver import solve_supply
 from tradewind.tables.impact import FACTORS, LOCATED_FACTORS, SCORES
 from tradewind.tables.inventory import FLOWS
 from tradewind.tables.system import BIOSPHERE
@@ -32,9 +31,7 @@ class Analysis:
 
     @cached_property
     def runs(self) -> NDArray[np.float64]:
-        demand = np.zeros(self.reader.processes.height)
-        demand[list(self.demand)] = list(self.demand.values())
-        return solve_supply(self.reader.system, demand).values
+        return self.reader.supplies.runs(self.demand)
 
     @cached_property
     def flows(self) -> pl.DataFrame:

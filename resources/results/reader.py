@@ -22,6 +22,7 @@ from ..store import Snapshot, open_snapshot
 
 if TYPE_CHECKING:
     from tradewind.lca.solver import System
+    from tradewind.lca.supply import Supplies
 
 FunctionalUnit = str | Mapping[str, float]
 """One unit of a process, or the amount of each of several."""
@@ -56,6 +57,12 @@ class Reader:
 
         links = self.snapshot.read(TECHNOSPHERE, ["process_key", "supplier_key", "amount"])
         return System.of(self.processes, links)
+
+    @cached_property
+    def supplies(self) -> "Supplies":
+        from tradewind.lca.supply import Supplies
+
+        return Supplies(self.system)
 
     def chosen(self, category: str | None) -> pl.DataFrame:
         """That category, or all."""

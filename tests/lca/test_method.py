@@ -9,6 +9,7 @@ from tradewind.errors import TradewindError
 from tradewind.lca.contributions import group_impacts, groupings_add_up, largest
 from tradewind.lca.reliance import share_through, weak_spots
 from tradewind.lca.solver import System
+from tradewind.lca.supply import Supplies
 from tradewind.lca.traversal import Chain, traverse, unroll
 
 
@@ -120,3 +121,13 @@ def test_the_check_on_groupings(parts, holds):
     unit = {"alternative": "a", "category_key": 0}
     contributions = pl.DataFrame(unit | {"grouped_by": "flow", "score": parts})
     assert groupings_add_up(pl.DataFrame(unit | {"score": [3.0]}), contributions).passed is holds
+
+
+def test_supplies_inside_and_outside_the_first_chain(diamond):
+    supplies = Supplies(diamond[0].system)
+    for demand, runs in (
+        ({1: 2.0}, [0, 1, 0, 6]),
+        ({3: 1.0}, [0, 0, 0, 1]),
+        ({0: 1.0, 3: 1.0}, [1, 1, 1, 12]),
+    ):
+        np.testing.assert_allclose(supplies.runs(demand), runs)

@@ -102,21 +102,14 @@ class Finder:
 
 
 class _Index:
-    """Rows by text. Sorted hashes are built several times faster than a dict of as many strings."""
+    """Rows by text, through hashes: a dict of as many strings takes several times longer to build."""
 
     def __init__(self, texts: pl.Series) -> None:
-        hashes = texts.hash().to_numpy()
-        self._texts, self._order = texts, np.argsort(hashes)
-        self._hashes = hashes[self._order]
+        self._texts, self._hashes = texts, texts.hash().to_numpy()
 
     def rows(self, texts: set[str]) -> dict[str, list[int]]:
-        wanted = sorted(texts)
-        hashes = pl.Series(wanted, dtype=pl.String).hash().to_numpy()
-        starts, ends = (np.searchsorted(self._hashes, hashes, side).tolist() for side in ("left", "right"))
-        rows = [
-            row for start, end in zip(starts, ends, strict=True) for row in self._order[start:end].tolist()
-        ]
-        rows = sorted(set(rows))
+        hashes = pl.Series(list(texts), dtype=pl.String).hash().to_numpy()
+        rows = np.flatnonzero(np.isin(self._hashes, hashes)).tolist()
         found: dict[str, list[int]] = {}
         for row, text in zip(rows, self._texts.gather(rows).to_list(), strict=True):
             if text in texts:

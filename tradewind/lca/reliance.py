@@ -1,13 +1,15 @@
 """How much of a result rests on the weaker parts of the data."""
 
+from dataclasses import replace
+
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from tradewind.geography import GLOBAL, ROW
-from tradewind.lca.solver import System, solve_supply
 from tradewind.lca.solver.equations import Floats
+from tradewind.lca.supply import Supplies
 from tradewind.lca.traversal import Chain
 
 
@@ -41,12 +43,9 @@ def share_through(chain: Chain, runs: Floats, marked: NDArray[np.bool_]) -> floa
     if not runs[marked].any():
         return 0.0
     links = system.inputs
-    kept = links.data * np.repeat(~marked, np.diff(links.indptr))
-    cut = System(
-        system.output, csr_array((kept, links.indices, links.indptr), links.shape), system.label, system.kin
-    )
-    demand = np.zeros(len(runs))
-    demand[list(chain.demand)] = list(chain.demand.values())
-    clear = solve_supply(cut, demand).values * per_run * ~marked
+    counts = np.diff(links.indptr)
+    kept, starts = np.repeat(~marked, counts), np.append(0, np.cumsum(counts * ~marked))
+    cut = replace(system, inputs=csr_array((links.data[kept], links.indices[kept], starts), links.shape))
+    clear = Supplies(cut).runs(chain.demand) * per_run * ~marked
     through = np.abs(impacts - clear).sum()
     return float(through / (through + np.abs(clear).sum()))
