@@ -15,6 +15,7 @@ from .output import print_frame, readable, showing_progress
 if TYPE_CHECKING:
     import polars as pl
 
+    from ...resources.results.analysis import Analysis
     from ...resources.results.reader import Demand, Reader
     from ...resources.results.uncertainty import Sampling
 
@@ -25,6 +26,7 @@ Grouping = Literal["process", "flow", "product", "country", "location"]
 Part = Literal["scores", "inventory", "nodes", "edges", "tree", "draws", "pairs"]
 _OF_ONE_UNIT = ("inventory", "nodes", "edges", "tree")
 _MOST_BRANCHES = 1000
+_TITLE = "{method}: {category} ({unit})"
 
 
 @app.command(rich_help_panel="Ask")
@@ -61,6 +63,7 @@ def lca(
     form: FormatOption = Format.TABLE,
 ) -> None:
     """Score a functional unit, and see where its impact comes from."""
+    from ...resources.results.provenance import setting
     from ...resources.results.reader import reading
     from ...resources.results.uncertainty import Sampling
 
@@ -70,28 +73,19 @@ def lca(
         demands = _demands(reader, processes, compare)
         scores = reader.score(demands, category)
         drawn = _draw(reader, demands, category, sampling) if draws else None
-        if report or by or show in _OF_ONE_UNIT:
-            from ...resources.results.analysis import Analysis
+        if report:
+            from ...resources.results.reports import write_report
 
-            analysis = Analysis(reader, *demands.values(), category)
-            title = "{method}: {category} ({unit})".format(**analysis.category)
-            if report:
-                from ...resources.results.reports import write_report
-
-                write_report(report, analysis, drawn, sampling)
-                print(f"Wrote {report}", file=sys.stderr)
-            if by:
-                from tradewind.lca.contributions import largest
-
-                rows = top or (_TABLE_ROWS if form is Format.TABLE else None)
-                return print_frame(largest(analysis.contributions(by), rows), form, title)
-            if show == "inventory":
-                return print_frame(analysis.inventory(), form)
-            if show == "tree":
-                return print_frame(analysis.tree(cutoff, _MOST_BRANCHES), form, title)
-            if show in ("nodes", "edges"):
-                return print_frame(analysis.graph(cutoff)[show == "edges"], form, title)
-        return _print_scores(reader, scores, drawn, show, form)
+            write_report(report, _analysis(reader, demands, category), drawn, sampling)
+            print(f"Wrote {report}", file=sys.stderr)
+        if by:
+            _print_contributions(_analysis(reader, demands, category), by, top, form)
+        elif show in _OF_ONE_UNIT:
+            _print_chain(_analysis(reader, demands, category), show, cutoff, form)
+        else:
+            _print_scores(reader, scores, drawn, show, form)
+        if form is Format.TABLE and (note := setting(reader.snapshot, "note")):
+            print(readable(note), file=sys.stderr)
 
 
 def _check_options(
@@ -154,7 +148,6 @@ def _draw(
 def _print_scores(
     reader: "Reader", scores: "pl.DataFrame", drawn: "pl.DataFrame | None", show: Part, form: Format
 ) -> None:
-    from ...resources.results.provenance import setting
     from ...resources.results.uncertainty import with_categories
 
     several = scores["alternative"].n_unique() > 1
@@ -168,8 +161,30 @@ def _print_scores(
         )
         parts |= {"draws": drawn, "pairs": with_categories(compare_pairs(drawn), reader.categories)}
     print_frame(parts[show].drop(hidden), form, None if several else scores["alternative"][0])
-    if form is Format.TABLE:
-        if several and drawn is not None and show == "scores":
-            print_frame(parts["pairs"].drop(hidden), form, "Each alternative less the other, draw by draw")
-        if note := setting(reader.snapshot, "note"):
-            print(readable(note), file=sys.stderr)
+    if form is Format.TABLE and several and drawn is not None and show == "scores":
+        print_frame(parts["pairs"].drop(hidden), form, "Each alternative less the other, draw by draw")
+
+
+def _analysis(reader: "Reader", demands: "dict[str, Demand]", category: str | None) -> "Analysis":
+    from ...resources.results.analysis import Analysis
+
+    [demand] = demands.values()
+    return Analysis(reader, demand, category)
+
+
+def _print_contributions(analysis: "Analysis", by: Grouping, top: int | None, form: Format) -> None:
+    from tradewind.lca.contributions import largest
+
+    rows = top or (_TABLE_ROWS if form is Format.TABLE else None)
+    print_frame(largest(analysis.contributions(by), rows), form, _TITLE.format(**analysis.category))
+
+
+def _print_chain(analysis: "Analysis", show: Part, cutoff: float, form: Format) -> None:
+    title = _TITLE.format(**analysis.category)
+    if show == "inventory":
+        print_frame(analysis.inventory(), form)
+    elif show == "tree":
+        print_frame(analysis.tree(cutoff, _MOST_BRANCHES), form, title)
+    else:
+        nodes, edges = analysis.graph(cutoff)
+        print_frame(nodes if show == "nodes" else edges, form, title)

@@ -75,7 +75,7 @@ def traverse(chain: Chain, runs: Floats, cutoff: float) -> tuple[pl.DataFrame, p
             edges.append((key, supplier, taken, per_unit, taken * chain.scores[supplier]))
             if supplier not in seen:
                 seen.add(supplier)
-                heapq.heappush(waiting, (-abs(cum[supplier]), supplier))
+                heapq.heappush(waiting, (-abs(cum.item(supplier)), supplier))
     return pl.DataFrame(nodes, _NODE, orient="row"), pl.DataFrame(edges, _EDGE, orient="row")
 
 
