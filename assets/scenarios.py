@@ -26,7 +26,7 @@ from .framework import Step, stage
     checks={"shares_sum_to_1": "Every changed market is supplied with as much as before."},
 )
 def scenario_scores(step: Step) -> None:
-    """Every score after a file of production-volume edits; a partition for each file in the scenarios folder."""
+    """Every score after a file of production-volume edits; a partition for each such file."""
     name = str(step.partition)
     file = scenario_files(step.study.scenarios.folder)[name]
     for table, frame in compute_scenario(step.upstream, file, name, step.coverage).items():

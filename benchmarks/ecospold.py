@@ -1,6 +1,6 @@
 """Reading EcoSpold 2 at ecoinvent's size, beside bw2io: `python -m benchmarks.ecospold [--files 23000]`.
 
-Tradewind's time includes linking. bw2io's is that of its parallel extraction alone, which also keeps comments.
+Tradewind's time includes linking. bw2io's is that of its parallel extraction alone, comments included.
 """
 
 import argparse

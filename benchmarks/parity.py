@@ -100,7 +100,8 @@ def unexplained(build: Build, peer: pl.DataFrame) -> int:
     theirs = peer.filter("created").select(USER).unique()
     one_sided = pl.concat([ours, theirs]).unique(keep="none")
     print(
-        f"Created processes: Tradewind {ours.height:,}, Regioinvent {theirs.height:,}, on one side only {one_sided.height:,}"
+        f"Created processes: Tradewind {ours.height:,}, Regioinvent {theirs.height:,}, "
+        f"on one side only {one_sided.height:,}"
     )
     both = build.edges(build.links).join(peer.rename({"amount": "peer"}), on=EDGE, how="full", coalesce=True)
     left = both.filter(differs("amount"))

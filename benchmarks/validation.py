@@ -60,7 +60,8 @@ def screening(data: Path) -> None:
     replaced = changes.filter(pl.col("reason") != "missing")
     weighed = flows.drop_nulls("tonnes")
     print(
-        f"\nAs published: {weighed.height:,} rows with a quantity, {replaced.height:,} replaced ({replaced.height / weighed.height:.2%});"
+        f"\nAs published: {weighed.height:,} rows with a quantity, "
+        f"{replaced.height:,} replaced ({replaced.height / weighed.height:.2%});"
     )
     print(f"{flows.height - weighed.height:,} without one, {changes.height - replaced.height:,} imputed.")
     sound = weighed.join(replaced, on=FLOW, how="anti").sort(FLOW)
@@ -146,8 +147,10 @@ def settings() -> None:
         WHERE category = 'climate change' AND kind = 'consumption_market' AND location <> 'RoW'
     """
     origins = """
-        SELECT hs, origin, tonnes / sum(tonnes) OVER (PARTITION BY hs) AS share, sum(tonnes) OVER (PARTITION BY hs) AS total
-        FROM supply WHERE (hs, consumer) IN (('760110', 'NL'), ('2711', 'BE')) QUALIFY rank() OVER (PARTITION BY hs ORDER BY tonnes DESC) <= 5
+        SELECT hs, origin, tonnes / sum(tonnes) OVER (PARTITION BY hs) AS share,
+            sum(tonnes) OVER (PARTITION BY hs) AS total
+        FROM supply WHERE (hs, consumer) IN (('760110', 'NL'), ('2711', 'BE'))
+        QUALIFY rank() OVER (PARTITION BY hs ORDER BY tonnes DESC) <= 5
         ORDER BY hs, share DESC
     """
     rows, mixes, base = [], [], None

@@ -4,6 +4,7 @@ import logging
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from importlib.util import find_spec
+from typing import Any
 from uuid import uuid4
 
 import dagster as dg
@@ -35,7 +36,8 @@ def dask_scheduler(setting: int | str) -> Iterator[str]:
         return
     # One thread each, since Dagster is not thread-safe; polars uses the cores within a step.
     options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None, "memory_limit": 0}
-    with LocalCluster(n_workers=setting, silence_logs=logging.CRITICAL, **options) as cluster:
+    cluster = LocalCluster(n_workers=setting, silence_logs=logging.CRITICAL, **options)
+    with cluster:
         yield cluster.scheduler_address
 
 
@@ -65,7 +67,7 @@ def materialize_on_dask(
     assets = ", ".join(dict.fromkeys(standing.asset for standing in wave))
     logger.info("%s: %d partitions on Dask", assets, len(wave))
     # Dask takes tasks of one name for one task, and names them after the job.
-    arguments = (f"partitions_{uuid4().hex[:8]}", workspace.to_json(), work)
+    arguments: Any = (f"partitions_{uuid4().hex[:8]}", workspace.to_json(), work)
     job = dg.build_reconstructable_job(__name__, partitions_job.__name__, arguments)
     config = {**QUIET_RUN, "execution": {"config": {"cluster": {"existing": {"address": scheduler}}}}}
     with dg.execute_job(job, instance, run_config=config, tags=tags) as result:

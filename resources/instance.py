@@ -37,7 +37,7 @@ event_log_storage:
 
 
 class EventLog(ConsolidatedSqliteEventLogStorage):
-    """Dagster makes a new engine, and compiles its SQL anew, for every event: half of a small study's time."""
+    """Dagster makes a new engine, and compiles its SQL anew, for every event. This keeps one."""
 
     @cached_property
     def _engine(self) -> sqlalchemy.Engine:

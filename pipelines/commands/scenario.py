@@ -52,7 +52,8 @@ def scenario(
             name = apply_scenario(store, edits, name)
     elif name is None:
         raise TradewindError(
-            "Name a file of edits, or a stored scenario with --name. `tradewind volumes` writes a file to fill in."
+            "Name a file of edits, or a stored scenario with --name. "
+            "`tradewind volumes` writes a file to fill in."
         )
     with open_comparison(store, name, category) as comparison:
         for topic, subject, reason in comparison.notes().iter_rows():

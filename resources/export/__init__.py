@@ -47,12 +47,12 @@ def export_brightway(
             snapshot = stack.enter_context(with_scenario(snapshot, scenario))
         extract = _extract(snapshot, [processes] if isinstance(processes, str) else processes, max_processes)
     if datapackages:
-        from .datapackages import write_folder
+        from .arrays import write_folder
 
         write_folder(extract, Path(datapackages), replace=replace)
         where = f"to {datapackages}"
     else:
-        from .project import write_project
+        from .into_project import write_project
 
         write_project(extract, project, database, replace=replace)
         where = f"as the database {database!r} of the project {project!r}"

@@ -43,7 +43,7 @@ def read_project_method(name: str, study: Study, coverage: Coverage) -> pl.DataF
 
 
 def _find(name: str, study: Study) -> tuple[Path, list[tuple[Path, str, str]]]:
-    """The project's folder, and the file, category and unit of each method that has `name` before its category."""
+    """The project's folder, and the file, category and unit of each of its methods under `name`."""
     settings, folder, methods = study.inventory, study.inventory.path, []
     if detect_format(settings.path) is Format.BRIGHTWAY:
         folder = project_folder(settings.path, settings.project)
@@ -61,6 +61,6 @@ def _find(name: str, study: Study) -> tuple[Path, list[tuple[Path, str, str]]]:
     ]
     if not found:
         known = sorted({*PUBLISHED, *(part for parts, _ in methods for part in parts[:2])})
-        cause = f"{name!r} is no file, no method of the project, and none of {', '.join(PUBLISHED)}.{suggestion(name, known)}"
-        raise InputError(study.file, cause, "impact.methods")
+        cause = f"{name!r} is no file, no method of the project, and none of {', '.join(PUBLISHED)}."
+        raise InputError(study.file, cause + suggestion(name, known), "impact.methods")
     return folder, found

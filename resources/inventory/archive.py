@@ -103,6 +103,7 @@ def _read_file(path: Path) -> bytes:
 @contextmanager
 def _open_7z(path: Path) -> Iterator["SevenZipFile"]:
     import py7zr  # slow to import, and rarely needed
+    from py7zr.exceptions import ArchiveError
 
     try:
         with py7zr.SevenZipFile(path) as archive:
@@ -115,7 +116,7 @@ def _open_7z(path: Path) -> Iterator["SevenZipFile"]:
             yield archive
     except py7zr.PasswordRequired:
         raise InputError(path, "is protected by a password; unpack it first") from None
-    except (py7zr.exceptions.ArchiveError, LZMAError, EOFError) as error:
+    except (ArchiveError, LZMAError, EOFError) as error:
         cause = f"is a damaged or truncated archive ({error}); download or copy it again"
         raise InputError(path, cause) from error
     except OSError as error:

@@ -15,10 +15,9 @@ from tradewind.geography import GLOBAL
 from tradewind.inventory import Inventory
 
 from ..brightway_project import DATABASE_FILE, chosen, load_pickle, project_folder, reading
-from .brightway_graph import EDGES, NODES, inventory_of
+from .brightway_graph import EDGES, NODES, PROCESS_TYPES, inventory_of
 
 logger = logging.getLogger("tradewind")
-_PROCESS_TYPES = "('process', 'processwithreferenceproduct')"
 _BATCH_ROWS = 5_000
 _NO_UNCERTAINTY = (None,) * 5
 
@@ -32,8 +31,8 @@ def read_brightway(path: Path, project: str | None, database: str | None, covera
     notice = "Brightway keeps its records as pickles. Only plain data in them is loaded, and no code is run."
     logger.info(notice)
     with reading(file) as connection:
-        query = f"SELECT DISTINCT database FROM activitydataset WHERE coalesce(type, 'process') IN {_PROCESS_TYPES}"
-        with_processes = sorted(name for (name,) in connection.execute(query))
+        query = "SELECT DISTINCT database FROM activitydataset WHERE coalesce(type, 'process') IN (?, ?)"
+        with_processes = sorted(name for (name,) in connection.execute(query, PROCESS_TYPES))
         waiting = {chosen(database, with_processes, with_processes, file, "database")}
         nodes, edges, done = [], [], set()
         while waiting:
@@ -80,7 +79,10 @@ def _nodes(connection: sqlite3.Connection, database: str, file: Path) -> Iterato
 
 def _edges(connection: sqlite3.Connection, database: str, file: Path) -> Iterator[tuple]:
     # The plus keeps SQLite off its index, which would fetch the rows in scattered order.
-    query = "SELECT output_code, input_database, input_code, type, data FROM exchangedataset WHERE +output_database = ?"
+    query = (
+        "SELECT output_code, input_database, input_code, type, data FROM exchangedataset "
+        "WHERE +output_database = ?"
+    )
     for output, input_database, input_code, kind, content in connection.execute(query, [database]):
         edge = load_pickle(content, file)
         about = (edge.get("production volume"), _mass(edge)) if kind == "production" else (None, None)

@@ -29,6 +29,7 @@ EDGES = pl.Schema(
     | {"uncertainty_type": pl.Int64()}
     | dict.fromkeys(("loc", "scale", "minimum", "maximum"), pl.Float64())
 )
+PROCESS_TYPES = ("process", "processwithreferenceproduct")
 _MAKES = ["production", "generic production"]
 _TAKES = ["technosphere", "generic consumption"]
 _GIVES = ["substitution", *_MAKES]
@@ -41,7 +42,7 @@ def inventory_of(nodes: pl.DataFrame, edges: pl.DataFrame, file: Path, coverage:
         id=pl.when(shared).then(pl.format("{}/{}", "database", "code")).otherwise("code")
     )
     inputs = nodes.select(input_database="database", input_code="code", input_id="id", input_type="type")
-    makers = nodes.filter(pl.col("type").is_in(["process", "processwithreferenceproduct"]))
+    makers = nodes.filter(pl.col("type").is_in(PROCESS_TYPES))
     edges = edges.join(makers.select("database", "code", process_id="id"), on=["database", "code"]).join(
         inputs, on=["input_database", "input_code"], how="left"
     )

@@ -116,6 +116,6 @@ def _as_folder(path: Path) -> Iterator[Path]:
     if member_names(path) == [path.name]:
         raise InputError(path, "is only one table of an inventory; name the folder that holds it")
     with open_members(path, MEMBERS[Format.PLAIN]) as members, TemporaryDirectory() as folder:
-        for name in members.names:
-            Path(folder, Path(name).name).write_bytes(members.read(name))
+        for name, content in members.contents():
+            Path(folder, Path(name).name).write_bytes(content)
         yield Path(folder)

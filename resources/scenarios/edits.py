@@ -90,7 +90,7 @@ def _without_header(file: Path, grid: Grid) -> pl.DataFrame:
 
 
 def _edit(row: dict[str, Any]) -> Edit:
-    given = [name for name in QUANTITIES if row[name] is not None]
+    given: list[Quantity] = [name for name in QUANTITIES if row[name] is not None]
     if len(given) != 1:
         raise UnusableEditError(
             "give one of production volume, factor and share" + ", not several" * bool(given)

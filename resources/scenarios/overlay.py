@@ -25,7 +25,8 @@ def with_scenario(snapshot: Snapshot, name: str) -> Snapshot:
             raise StoreError(f"The scenario {name!r} was computed on another build. Apply its edits again.")
         known = [str(record.partition) for record in snapshot.records.values() if record.asset == ASSET]
         raise StoreError(
-            f"The store has no scenario {name!r} (it has: {', '.join(known) or 'none'}).{suggestion(name, known)}"
+            f"The store has no scenario {name!r} (it has: {', '.join(known) or 'none'})."
+            + suggestion(name, known)
         )
     records = {
         id_: record for id_, record in snapshot.records.items() if record.asset != ASSET or id_ == wanted

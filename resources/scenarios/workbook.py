@@ -32,7 +32,7 @@ def _write_workbook(table: pl.DataFrame, file: Path) -> None:
         table.write_excel(
             workbook,
             "volumes",
-            column_formats={CURRENT_VOLUME: "#,##0"} | dict.fromkeys(QUANTITIES, "General"),
-            column_widths={"product": 300, "name": 380} | dict.fromkeys((CURRENT_VOLUME, *QUANTITIES), 150),
+            column_formats={CURRENT_VOLUME: "#,##0", QUANTITIES: "General"},
+            column_widths={"product": 300, "name": 380, (CURRENT_VOLUME, *QUANTITIES): 150},
             freeze_panes=(1, 0),
         )

@@ -22,7 +22,7 @@ class Conversion(Section):
     hs: Hs
     """The commodity. Several names may add up to one."""
     factor: PositiveFloat | None = None
-    """Gross tonnes for a tonne of the source's, or for its unit if that is no mass. Needed for metal content."""
+    """Gross tonnes for a tonne of the source's, or for its unit if that is no mass."""
 
     @model_validator(mode="before")
     @classmethod

@@ -27,18 +27,24 @@ bd.projects.set_current("Türkiye 2030")
 def edge(database, code, kind, amount, **more):
     return {"input": (database, code), "type": kind, "amount": amount, **more}
 def node(name, kind, *edges, **more):
-    return {"name": name, "type": kind, "unit": "kilogram", "location": "NA", "exchanges": list(edges), **more}
+    return dict(name=name, type=kind, unit="kilogram", location="NA", exchanges=list(edges), **more)
+chimaera = "processwithreferenceproduct"
 bd.Database("air").write({("air", "co2"): node("CO2", "emission", categories=("air", "urban"))})
 bd.Database("back").write({
-    ("back", "a"): node("power", "processwithreferenceproduct", edge("air", "co2", "biosphere", np.float64(2))),
-    ("back", "dump"): node("dump", "processwithreferenceproduct", edge("back", "dump", "production", -1), edge("air", "co2", "biosphere", 3)),
+    ("back", "a"): node("power", chimaera, edge("air", "co2", "biosphere", np.float64(2))),
+    ("back", "dump"): node("dump", chimaera, edge("back", "dump", "production", -1),
+        edge("air", "co2", "biosphere", 3)),
 })
 spread = {"uncertainty type": 5, "loc": 0.5, "minimum": 0.25, "maximum": 1}
 about = {"production volume": 70, "properties": {"wet mass": {"amount": 1.5}}}
 bd.Database("front").write({
     ("front", "steel"): node("steel", "product"),
-    ("front", "mill"): node("mill", "process", edge("front", "steel", "production", 2, **about), edge("back", "a", "technosphere", 4), edge("back", "a", "substitution", 0.5, **spread), edge("back", "dump", "technosphere", -1)),
-    ("front", "a"): node("car", "processwithreferenceproduct", edge("front", "a", "production", 1), edge("front", "steel", "technosphere", 3), edge("front", "a", "technosphere", 0.25)),
+    ("front", "mill"): node("mill", "process", edge("front", "steel", "production", 2, **about),
+        edge("back", "a", "technosphere", 4),
+        edge("back", "a", "substitution", 0.5, **spread),
+        edge("back", "dump", "technosphere", -1)),
+    ("front", "a"): node("car", chimaera, edge("front", "a", "production", 1),
+        edge("front", "steel", "technosphere", 3), edge("front", "a", "technosphere", 0.25)),
 })
 method = ("mine", "climate", "GWP")
 bd.Method(method).register(unit="kg")

@@ -40,7 +40,8 @@ def test_flows_match_by_id_or_by_name_and_compartment(tmp_path):
     file = table(
         tmp_path,
         "category,unit,flow_id,flow,compartment,location,factor\n"
-        "acid,mol,,sulfur dioxide,Air/unspecified,,1.3\nacid,mol,,Sulfur dioxide,air,na,2\nacid,mol,,Ammonia,air,,3\n"
+        "acid,mol,,sulfur dioxide,Air/unspecified,,1.3\nacid,mol,,Sulfur dioxide,air,na,2\n"
+        "acid,mol,,Ammonia,air,,3\n"
         "climate,kg,CO2,,,,1\nnoise,dB,,Noise,,,1\n",
     )
     factors, categories, coverage = factors_of(tmp_path, file)

@@ -93,16 +93,16 @@ def test_real_ecospold_2_files_equal_bw2ios_reading(extractors, shared_data, tmp
 
 
 def test_real_ecospold_1_files_equal_bw2ios_reading(extractors, shared_data):
-    files = sorted((shared_data / "lci" / "samples" / "ecospold1").glob("A*.xml"))
-    files = [file for file in files if b"notecoSpold" not in file.read_bytes()]  # bw2io refuses that one
-    assert len(files) == 2
-    for file in files:
-        (theirs,) = extractors.Ecospold1DataExtractor.extract(file, "db", use_mp=False)
-        ours = read_ecospold(file, Coverage())
-        assert ours.activities.select("name", "location").rows() == [(theirs["name"], theirs["location"])]
-        assert amounts(ours.exchanges.select("flow", "amount").rows()) == amounts(
-            (e["name"], e["amount"]) for e in theirs["exchanges"]
-        )
+    folder = shared_data / "lci" / "samples" / "ecospold1"
+    # The other two break the schema, so that bw2io refuses them; they are read all the same.
+    assert all(read(file).emissions.height for file in folder.glob("A*.xml"))
+    file = next(folder.glob("Acrylonitrile*"))
+    (theirs,) = extractors.Ecospold1DataExtractor.extract(file, "db", use_mp=False)
+    ours = read_ecospold(file, Coverage())
+    assert ours.activities.select("name", "location").rows() == [(theirs["name"], theirs["location"])]
+    assert amounts(ours.exchanges.select("flow", "amount").rows()) == amounts(
+        (e["name"], e["amount"]) for e in theirs["exchanges"]
+    )
 
 
 def test_bafus_dialect_reads_with_its_profile(shared_data):

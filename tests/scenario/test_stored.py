@@ -41,7 +41,8 @@ def test_china_holds_80_percent_the_others_shrink_pro_rata_and_goods_follow(exam
             WHERE m.kind = 'production_market' GROUP BY 1
         """)
         moved = snapshot.sql("""
-            SELECT product, kind, score / baseline - 1 AS change FROM scenario_scores JOIN processes USING (process_id)
+            SELECT product, kind, score / baseline - 1 AS change
+            FROM scenario_scores JOIN processes USING (process_id)
             WHERE category = 'climate change' AND location IN ('GLO', 'RoW')
         """)
     before, after = mix.filter(location="CN").row(0)[1:]

@@ -147,12 +147,15 @@ def test_prepared_domestic_supply_counts_with_or_without_an_importer(tmp_path, w
     with closing(sqlite3.connect(path)) as database:
         database.executescript(f"""
             CREATE TABLE "Import data" ({columns}, importer);
-            INSERT INTO "Import data" VALUES (10121, 2020, 'NA', NULL, 'BACI', 'DE'), (10121, 2020, 'NA', 20, 'BACI', 'FR'),
+            INSERT INTO "Import data" VALUES (10121, 2020, 'NA', NULL, 'BACI', 'DE'),
+                (10121, 2020, 'NA', 20, 'BACI', 'FR'),
                 ('854143', 2021, 'CN', 8, 'BACI', 'FR');
             CREATE TABLE "Export data" ({columns});
-            INSERT INTO "Export data" VALUES ('010121', 2020, 'NA', 20, 'BACI'), ('854143', 2021, 'CN', 8, 'BACI');
+            INSERT INTO "Export data"
+                VALUES ('010121', 2020, 'NA', 20, 'BACI'), ('854143', 2021, 'CN', 8, 'BACI');
             CREATE TABLE "Domestic production data" ({columns}{", importer" * with_importer});
-            INSERT INTO "Domestic production data" VALUES ('010121', 2021, 'FR', 180, 'FAOSTAT'{", 'FR'" * with_importer});
+            INSERT INTO "Domestic production data"
+                VALUES ('010121', 2021, 'FR', 180, 'FAOSTAT'{", 'FR'" * with_importer});
         """)
     coverage = Coverage()
     flows, years, prepared = read_prepared(path, TradeSettings(), ["010121", "854143"], coverage)

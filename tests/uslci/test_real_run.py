@@ -17,7 +17,8 @@ def sql(uslci_store):
 def test_unregionalized_climate_scores_equal_the_independent_baseline(sql, shared_data):
     expected = pl.read_csv(shared_data / "lci" / "uslci" / "computed_gwp100.csv")
     ours = sql("""
-        SELECT activity_id AS process_id, product, score FROM unregionalized_scores JOIN processes USING (process_id)
+        SELECT activity_id AS process_id, product, score
+        FROM unregionalized_scores JOIN processes USING (process_id)
         WHERE category = 'climate change'
     """)
     both = expected.join(ours, on=["process_id", "product"])
@@ -28,7 +29,8 @@ def test_unregionalized_climate_scores_equal_the_independent_baseline(sql, share
 
 def test_every_mapped_product_is_regionalized(sql):
     assert sql(
-        "SELECT product FROM commodities EXCEPT SELECT product FROM processes WHERE kind = 'production_market'"
+        "SELECT product FROM commodities "
+        "EXCEPT SELECT product FROM processes WHERE kind = 'production_market'"
     ).is_empty()
 
 
@@ -47,7 +49,10 @@ def test_china_makes_more_than_half_of_all_aluminium(sql):
 
 
 def test_norwegian_aluminium_scores_far_below_indian(sql):
-    query = "SELECT location, score FROM scores JOIN processes USING (process_id) WHERE category = 'climate change' AND kind = 'production' AND product = ?"
+    query = """
+        SELECT location, score FROM scores JOIN processes USING (process_id)
+        WHERE category = 'climate change' AND kind = 'production' AND product = ?
+    """
     score = dict(sql(query, [INGOT]).rows())
     assert score["NO"] < score["IN"] / 2
 
@@ -58,7 +63,8 @@ def test_the_public_tables_satisfy_the_score_equation(sql):
             SELECT t.process_id, s.category, sum(amount * score) AS total, sum(abs(amount * score)) AS size
             FROM technosphere t JOIN scores s ON s.process_id = t.supplier_id GROUP BY ALL
         )
-        SELECT max(abs(output_amount * (score - direct) - total) / (size + abs(output_amount * direct) + 1e-300))
+        SELECT max(abs(output_amount * (score - direct) - total)
+            / (size + abs(output_amount * direct) + 1e-300))
         FROM scores JOIN processes USING (process_id) JOIN inputs USING (process_id, category)
     """)
     assert worst.item() < 1e-9
@@ -68,6 +74,8 @@ def test_located_factors_are_used(sql):
     rules = sql("SELECT DISTINCT rule FROM located_factors")["rule"]
     assert "exact" in rules
     spread = sql(
-        "SELECT max(direct) / min(direct) FROM scores JOIN processes USING (process_id) WHERE category = 'acidification' AND kind = 'production' AND name = 'Aluminum, primary, smelt, at plant'"
+        "SELECT max(direct) / min(direct) FROM scores JOIN processes USING (process_id) "
+        "WHERE category = 'acidification' AND kind = 'production' "
+        "AND name = 'Aluminum, primary, smelt, at plant'"
     )
     assert spread.item() > 2

@@ -20,7 +20,7 @@ class Extract:
     emissions: pl.DataFrame
     """`process_key`, `flow` (a row of `flows`), `amount`."""
     flows: pl.DataFrame
-    """`code`, `name`, `compartment`, `unit`. A flow that is characterized by place has a row for each place."""
+    """`code`, `name`, `compartment`, `unit`. A flow with located factors has a row for each place."""
     categories: pl.DataFrame
     factors: NDArray[np.float64]
     """A row for each flow, and a column for each category."""
@@ -55,8 +55,8 @@ def with_located_flows(
 def supply_chains(whole: Extract, chosen: Sequence[int], scores: NDArray[np.float64], most: int) -> Extract:
     """The `most` processes that weigh most on the chosen ones.
 
-    Nearly every chain runs through the database's one great loop, so it has to be cut. What a process takes from
-    beyond the cut becomes one flow for each category, holding the stored score, so no score changes.
+    Nearly every chain runs through the database's one great loop, so it has to be cut. What a process
+    takes from beyond the cut becomes one flow for each category, holding the stored score.
     """
     demand = np.zeros((whole.processes.height, len(chosen)))
     demand[chosen, range(len(chosen))] = 1

@@ -14,7 +14,7 @@ _CATEGORY = ["method", "category"]
 
 
 def match_flows(rows: pl.DataFrame, flows: pl.DataFrame, source: str) -> pl.DataFrame:
-    """Each flow's factors: by its id, else by name and compartment, else by name where no compartment is given.
+    """Each flow's factors: by its id, else by name and compartment, else by a name without a compartment.
 
     `flows` may have a `scale`, which converts its unit into the method's.
     """

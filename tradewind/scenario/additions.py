@@ -59,7 +59,7 @@ def entering_links(
         supplier = target.processes[0]
         weights = _weights_per_volume(baseline, pools, supplier)
         if not weights:
-            cause = f"no market of {target.product!r} has volumes to weigh a new supplier in {target.new_in} against"
+            cause = f"no market of {target.product!r} has volumes to weigh a new supplier against"
             faults.add(target.edit.row, cause)
             continue
         entered = pl.DataFrame(
@@ -105,16 +105,16 @@ def _in_original_markets(baseline: Baseline, markets: pl.DataFrame, supplier: Pr
     ]
     volume = market["production_volume"].item() or (0 if volumes.null_count() else volumes.sort().sum())
     mix = markets.filter(kind="technology_mix", location=supplier.location)
-    return dict.fromkeys([*market["process_key"], *mix["process_key"]], 1 / volume) if volume else {}
+    return dict.fromkeys([*market["process_key"], *mix["process_key"]], 1 / float(volume)) if volume else {}
 
 
 def _in_trade_markets(
     baseline: Baseline, ours: pl.DataFrame, links: pl.DataFrame, supplier: Process
 ) -> dict[int, float]:
-    """It sells where its country already sells. A country that made none supplies the world's market and its own."""
+    """It sells where its country sells. A country that made none supplies the world's market and its own."""
     copies = ours.filter(pl.col("hs").is_not_null(), kind="production")
     markets = ours.filter(pl.col("hs").is_not_null(), "is_market")
-    if not (world := copies["production_volume"].sum()):
+    if not (world := float(copies["production_volume"].sum())):
         return {}
     if national := copies.filter(location=supplier.location)["production_volume"].sum():
         sold = links.filter(origin=supplier.location).join(

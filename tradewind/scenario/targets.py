@@ -66,7 +66,7 @@ class Resolver:
         suppliers: Collection[int],
         geography: Geography,
     ) -> None:
-        """`processes` are those of the edited products, and `suppliers` the keys of those that are in a market."""
+        """`processes` are those of the edited products; `suppliers` are the keys of those in a market."""
         self._all_products, self._suppliers, self._geography = all_products, suppliers, geography
         self._by_product: dict[str, list[Process]] = defaultdict(list)
         self._by_id: dict[str, list[Process]] = defaultdict(list)
@@ -161,8 +161,8 @@ class Resolver:
         if not route or edit.quantity == "factor":
             names = "; ".join(sorted({process.name for process in makers}))
             raise UnusableEditError(
-                f"{place} has no such producer of {product!r}. To add one, give a volume or a share, and as its "
-                f"name one of: {names}"
+                f"{place} has no such producer of {product!r}. To add one, give a volume or a share, "
+                f"and as its name one of: {names}"
             )
         return Target(edit, route[:1], 0.0, market, place)
 
@@ -188,7 +188,7 @@ class Resolver:
 
 
 def _volume_of(processes: Sequence[Process]) -> float | None:
-    """Trade knows a country's volume better than the source database does, so the copies' volumes come first."""
+    """Trade knows a country's volume better than the source does, so the copies' volumes come first."""
     traded = [process for process in processes if process.hs]
     volumes = [p.production_volume for p in traded or [p for p in processes if p.kind == "original"]]
     return None if None in volumes or not volumes else sum(filter(None, volumes))

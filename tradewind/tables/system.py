@@ -102,7 +102,7 @@ LINKS = Table(
             "rule",
             TEXT,
             "What chose the supplier: `kept`, `trade share`, `freight`, `consumption market`, "
-            "`technology mix`, `national copy`, `losses`, `scenario`, or the name of one of the profile's swaps.",
+            "`technology mix`, `national copy`, `losses`, `scenario`, or a swap of the profile.",
         ),
     ),
     internal=True,

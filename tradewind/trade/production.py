@@ -18,7 +18,7 @@ def estimate_production(
     ratios: pl.DataFrame,
     coverage: Coverage,
 ) -> pl.DataFrame:
-    """D = max(R - N, 0) with a reported volume R; else N r / (1 - r) with a ratio r of domestic use; else 0."""
+    """D = max(R - N, 0) with a reported volume R; else N r / (1 - r) with a ratio r; else 0."""
     exports = yearly_mean(net_exports, years, _PRODUCER, "tonnes").rename({"tonnes": "N"})
     volumes = _mean_volumes(reported.join(years, on="hs", how="semi"), years, coverage)
     census = reported.filter("complete").sort("rank").group_by("hs").agg(census=pl.col("source").first())

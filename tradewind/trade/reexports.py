@@ -45,7 +45,7 @@ def reassign_to_top_exporters(
 
 
 def trace_origins(imports: pl.DataFrame, production: pl.DataFrame, coverage: Coverage) -> pl.DataFrame:
-    """Each country's exports carry the mix of its production and imports (Kastner, Kastner and Nonhebel 2011)."""
+    """Each country's exports carry the mix of its production and imports (Kastner et al. 2011)."""
     names = pl.concat([imports["origin"], imports["consumer"], production["country"]]).unique().sort()
     place = pl.col("^(origin|consumer|country)$").cast(pl.Enum(names)).to_physical()
     traded = imports.with_columns(place).partition_by("hs", as_dict=True)

@@ -17,7 +17,7 @@ from tradewind.errors import TradewindError
 from tradewind.lca.extract import Extract
 
 from ..brightway_project import DATABASE_FILE
-from .datapackages import Ids, write_empty, write_inventory, write_method
+from .arrays import Ids, write_empty, write_inventory, write_method
 from .records import biosphere_of, edge_rows, flow_nodes, node_row, process_nodes
 
 with redirect_stdout(sys.stderr):  # Brightway logs to the standard output that it finds on import
@@ -54,11 +54,13 @@ def _refuse_clashes(names: tuple[str, str], project: str, *, replace: bool) -> N
     present += [bd.methods[method] for method in bd.methods if method[0] == names[0]]
     if any(metadata.get("description") != _OURS for metadata in present):
         raise TradewindError(
-            f"The project {project!r} has a database or methods of its own named {names[0]!r}. Choose another --database."
+            f"The project {project!r} has a database or methods of its own named {names[0]!r}. "
+            "Choose another --database."
         )
     if present and not replace:
         raise TradewindError(
-            f"The project {project!r} has the database {names[0]!r} already. Use --replace, or another --database."
+            f"The project {project!r} has the database {names[0]!r} already. "
+            "Use --replace, or another --database."
         )
 
 
@@ -83,18 +85,21 @@ def _write_rows(
     ids = [known.get((node["database"], node["code"])) or next(fresh) for node in every]
     # Building an index once is far faster than updating it for each of millions of rows.
     indexes = connection.execute(
-        "SELECT name, sql FROM sqlite_master WHERE type = 'index' AND tbl_name = 'exchangedataset' AND sql NOT NULL"
+        "SELECT name, sql FROM sqlite_master WHERE type = 'index' AND tbl_name = 'exchangedataset' "
+        "AND sql NOT NULL"
     ).fetchall()
     for name, _ in indexes:
         connection.execute(f'DROP INDEX "{name}"')
     connection.execute("DELETE FROM activitydataset WHERE database IN (?, ?)", names)
     connection.execute("DELETE FROM exchangedataset WHERE output_database IN (?, ?)", names)
     connection.executemany(
-        "INSERT INTO activitydataset (id, data, code, database, location, name, product, type) VALUES (?,?,?,?,?,?,?,?)",
+        "INSERT INTO activitydataset (id, data, code, database, location, name, product, type) "
+        "VALUES (?,?,?,?,?,?,?,?)",
         map(node_row, ids, every),
     )
     connection.executemany(
-        "INSERT INTO exchangedataset (data, input_database, input_code, output_database, output_code, type) VALUES (?,?,?,?,?,?)",
+        "INSERT INTO exchangedataset (data, input_database, input_code, output_database, output_code, type) "
+        "VALUES (?,?,?,?,?,?)",
         edge_rows(extract, names[0]),
     )
     for _, statement in indexes:
@@ -119,7 +124,7 @@ def _write_databases(
 
 def _write_methods(extract: Extract, ids: Ids, database: str, old: list[tuple]) -> None:
     for name in old:
-        del bd.methods[name]
+        del bd.methods[name]  # pyright: ignore[reportArgumentType]
     for (method, category, unit, _), factors in zip(
         extract.categories.iter_rows(), extract.factors.T, strict=True
     ):
@@ -131,7 +136,7 @@ def _write_methods(extract: Extract, ids: Ids, database: str, old: list[tuple]) 
 
 @contextmanager
 def _opened(project: str) -> Iterator[Path]:
-    """The project's folder. One that was made for a failed export goes again; the current one is given back."""
+    """The project's folder. One made for a failed export goes again, and the current project is restored."""
     before, is_new = bd.projects.current, project not in bd.projects
     bd.projects.set_current(project, update=False)
     try:
