@@ -18,7 +18,7 @@ from tradewind.resources.results import open_store
 
 UNITS, PROCESSES_PER_UNIT = 10_000, 3
 MARKETS = """SELECT name || ' [' || location || ']' AS label FROM processes
-WHERE kind = 'consumption_market' ORDER BY process_id LIMIT 2"""
+WHERE kind = 'consumption_market' ORDER BY process_id LIMIT 3"""
 
 
 def seconds(work: Callable[[], object], repeats: int = 1) -> float:
@@ -44,7 +44,8 @@ def time_commands(directory: str, market: str) -> None:
             print(f"tradewind {title}: {measure(*TRADEWIND, *command, '--store', directory)}")
 
 
-def time_open_store(directory: str, market: str, other: str) -> None:
+def time_open_store(directory: str, markets: list[str]) -> None:
+    market = markets[0]
     with open_store(directory) as store:
         ids = store.sql("SELECT process_id FROM processes ORDER BY 1")["process_id"].to_numpy()
         picks = np.random.default_rng(0).choice(ids, (UNITS, PROCESSES_PER_UNIT))
@@ -54,9 +55,9 @@ def time_open_store(directory: str, market: str, other: str) -> None:
         print(f"later scores, by name: {1000 * seconds(lambda: store.score(market), 50):.1f} ms")
         many = seconds(lambda: store.score_many(units), 3)
         print(f"{UNITS:,} units of {PROCESSES_PER_UNIT} processes: {many:.2f} s")
-        for title, unit in (("the first unit", market), ("another unit", other)):
+        for number, unit in enumerate(markets, 1):
             both = seconds(lambda unit=unit: (store.contributions(unit), store.traverse(unit)))
-            print(f"contributions and traversal of {title}: {both:.2f} s")
+            print(f"contributions and traversal of unit {number}: {both:.2f} s")
 
 
 def main() -> None:
@@ -65,9 +66,9 @@ def main() -> None:
     directory = parser.parse_args().store
     # A child starts with its parent's peak memory, so the commands come first, and this query is a child too.
     found = measure(*TRADEWIND, "sql", MARKETS, "--store", directory, "--format", "json")
-    market, other = (row["label"] for row in json.loads(found.printed))
-    time_commands(directory, market)
-    time_open_store(directory, market, other)
+    markets = [row["label"] for row in json.loads(found.printed)]
+    time_commands(directory, markets[0])
+    time_open_store(directory, markets)
 
 
 if __name__ == "__main__":

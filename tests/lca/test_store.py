@@ -9,7 +9,10 @@ import pytest
 
 from tests.support import tradewind_cli, tradewind_json
 from tradewind import TradewindError, open_store
+from tradewind.assets.lca import _demands
 from tradewind.pipelines.commands.lca import _parsed
+from tradewind.resources.results.reader import reading
+from tradewind.resources.study import load_study
 
 INGOT = "aluminium, primary, ingot"
 MARKET = f"consumption market for {INGOT} [DE]"
@@ -153,3 +156,12 @@ def test_the_studys_units(example_store, tmp_path):
         np.testing.assert_allclose(store.table("monte_carlo_draws").score, expected.score, rtol=1e-6)
         sums = store.table("lca_contributions").groupby(["grouped_by", "alternative", "category"]).score.sum()
         np.testing.assert_allclose(sums, np.tile(store.table("lca_scores").score, 4))
+
+
+def test_a_unit_that_the_study_misnames(example_store):
+    study = load_study(None, ['lca.units={ frame = "window frame" }'])
+    with (
+        reading(example_store) as reader,
+        pytest.raises(TradewindError, match=r"(?s)lca\.units\.frame.*window-DE"),
+    ):
+        _demands(study, reader)

@@ -105,11 +105,11 @@ class _Index:
     """Rows by text, through hashes: a dict of as many strings takes several times longer to build."""
 
     def __init__(self, texts: pl.Series) -> None:
-        self._texts, self._hashes = texts, texts.hash().to_numpy()
+        self._texts, self._hashes = texts.rechunk(), texts.hash().to_numpy()
 
     def rows(self, texts: set[str]) -> dict[str, list[int]]:
         hashes = pl.Series(list(texts), dtype=pl.String).hash().to_numpy()
-        rows = np.flatnonzero(np.isin(self._hashes, hashes)).tolist()
+        rows = np.flatnonzero(np.isin(self._hashes, hashes, kind="sort")).tolist()
         found: dict[str, list[int]] = {}
         for row, text in zip(rows, self._texts.gather(rows).to_list(), strict=True):
             if text in texts:
