@@ -20,8 +20,6 @@ MAX_DOCUMENT_BYTES = 2 * GB
 """Unpacked size of a table, workbook, JSON or XML document, each of which is held in memory whole."""
 MAX_SHEET_CELLS = 50_000_000
 """Cells in the rectangle that a sheet's values span."""
-MAX_NESTING = 32
-"""Levels of ingredients within ingredients. Real labels have fewer than ten."""
 
 _ENTITY = re.compile(rb"<\x00?!\x00?E\x00?N\x00?T\x00?I\x00?T\x00?Y")  # in UTF-8 or UTF-16
 _READABLE = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED, zipfile.ZIP_BZIP2, zipfile.ZIP_LZMA)

@@ -4,22 +4,26 @@ The names in `__all__` are the public API. Every submodule is private and may ch
 """
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from tradewind.errors import TradewindError
 
+if TYPE_CHECKING:  # these resolve once installed, where the outer layers lie inside this package
+    from tradewind.pipelines.runner import run  # pyright: ignore[reportMissingImports]
+    from tradewind.resources.export import export_brightway  # pyright: ignore[reportMissingImports]
+    from tradewind.resources.results import Store, open_store  # pyright: ignore[reportMissingImports]
+    from tradewind.resources.scenarios.apply import apply_scenario  # pyright: ignore[reportMissingImports]
+
+__all__ = ["Store", "TradewindError", "apply_scenario", "export_brightway", "open_store", "run"]
+
 # Loaded on first use, so that reading a score never pays for Dagster and the method never imports I/O.
 _HOME_OF = {
+    "Store": "tradewind.resources.results",
     "open_store": "tradewind.resources.results",
     "run": "tradewind.pipelines.runner",
     "apply_scenario": "tradewind.resources.scenarios.apply",
     "export_brightway": "tradewind.resources.export",
-    "estimate_impacts": "tradewind.resources.food",
-    "ImpactEstimator": "tradewind.resources.food",
-    "diet_footprint": "tradewind.resources.food",
 }
-
-__all__ = ["TradewindError"]
 
 
 def __getattr__(name: str) -> Any:

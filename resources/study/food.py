@@ -1,7 +1,0 @@
-"""Study keys for food products and diets."""
-
-from .section import Section
-
-
-class FoodSettings(Section):
-    pass
