@@ -33,6 +33,6 @@ def _write_workbook(table: pl.DataFrame, file: Path) -> None:
             workbook,
             "volumes",
             column_formats={CURRENT_VOLUME: "#,##0", QUANTITIES: "General"},
-            column_widths={"product": 300, "name": 380, (CURRENT_VOLUME, *QUANTITIES): 150},
+            column_widths={"product": 300, "name": 380, CURRENT_VOLUME: 150, QUANTITIES[0]: 150},
             freeze_panes=(1, 0),
         )
