@@ -16,9 +16,11 @@ from tradewind.inventory import Inventory
 
 from ..brightway_project import DATABASE_FILE, chosen, load_pickle, project_folder, reading
 from .brightway_graph import EDGES, NODES, PROCESS_TYPES, inventory_of
+from .workers import map_in_workers, worker_count
 
 logger = logging.getLogger("tradewind")
 _BATCH_ROWS = 5_000
+_FEWEST_FOR_WORKERS = 300_000  # fewer are unpickled before a worker has started
 _NO_UNCERTAINTY = (None,) * 5
 
 
@@ -37,24 +39,37 @@ def read_brightway(path: Path, project: str | None, database: str | None, covera
         nodes, edges, done = [], [], set()
         while waiting:
             done.add(name := min(waiting))
-            try:
-                nodes.append(_frame(_nodes(connection, name, file), NODES))
-                edges.append(_frame(_edges(connection, name, file), EDGES))
-            except (KeyError, AttributeError, TypeError, ValueError, pl.exceptions.PolarsError) as error:
-                raise InputError(
-                    file, f"holds a malformed record ({error!r})", f"database {name!r}"
-                ) from error
+            nodes.append(_frame(_nodes(connection, name, file), NODES, file))
+            edges.append(_all_edges(connection, name, file))
             waiting = (waiting | set(edges[-1]["input_database"].unique())) - done
     coverage.add_one("pickle read", notice, file.name, sum(frame.height for frame in (*nodes, *edges)))
     return inventory_of(pl.concat(nodes), pl.concat(edges), file, coverage)
 
 
-def _frame(rows: Iterator[tuple], schema: pl.Schema) -> pl.DataFrame:
+def _all_edges(connection: sqlite3.Connection, database: str, file: Path) -> pl.DataFrame:
+    query = "SELECT min(id), max(id), count(*) FROM exchangedataset WHERE output_database = ?"
+    first, last, count = connection.execute(query, [database]).fetchone()
+    if not count:
+        return pl.DataFrame(schema=EDGES)
+    parts = worker_count() if count >= _FEWEST_FOR_WORKERS else 1
+    step = (last - first) // parts + 1
+    jobs = [(file, database, start, start + step - 1) for start in range(first, last + 1, step)]
+    return pl.concat(map_in_workers(_some_edges, jobs) if parts > 1 else map(_some_edges, jobs))
+
+
+def _some_edges(job: tuple[Path, str, int, int]) -> pl.DataFrame:
+    with reading(job[0]) as connection:
+        return _frame(_edges(connection, *job), EDGES, job[0])
+
+
+def _frame(rows: Iterator[tuple], schema: pl.Schema, file: Path) -> pl.DataFrame:
     # In small batches, the tuples die young and the garbage collector never has to walk them.
     batches = iter(lambda: list(islice(rows, _BATCH_ROWS)), [])
-    parts = (
-        pl.DataFrame(list(zip(*batch, strict=True)), schema, orient="col", strict=False) for batch in batches
-    )
+    columns = (list(zip(*batch, strict=True)) for batch in batches)
+    try:
+        parts = [pl.DataFrame(part, schema, orient="col", strict=False) for part in columns]
+    except (KeyError, AttributeError, TypeError, ValueError, pl.exceptions.PolarsError) as error:
+        raise InputError(file, f"holds a malformed record ({error!r})") from error
     return pl.concat([pl.DataFrame(schema=schema), *parts], rechunk=True)
 
 
@@ -77,13 +92,17 @@ def _nodes(connection: sqlite3.Connection, database: str, file: Path) -> Iterato
         )
 
 
-def _edges(connection: sqlite3.Connection, database: str, file: Path) -> Iterator[tuple]:
+def _edges(
+    connection: sqlite3.Connection, file: Path, database: str, first: int, last: int
+) -> Iterator[tuple]:
     # The plus keeps SQLite off its index, which would fetch the rows in scattered order.
     query = (
         "SELECT output_code, input_database, input_code, type, data FROM exchangedataset "
-        "WHERE +output_database = ?"
+        "WHERE +output_database = ? AND id BETWEEN ? AND ?"
     )
-    for output, input_database, input_code, kind, content in connection.execute(query, [database]):
+    for output, input_database, input_code, kind, content in connection.execute(
+        query, [database, first, last]
+    ):
         edge = load_pickle(content, file)
         about = (edge.get("production volume"), _mass(edge)) if kind == "production" else (None, None)
         spread = _NO_UNCERTAINTY

@@ -2,13 +2,7 @@
 
 from typing import Annotated
 
-from pydantic import BeforeValidator
-
-from .section import ExistingPath, Section
-
-
-def _listed(value: object) -> object:
-    return value if isinstance(value, list | tuple) else [value]
+from .section import ONE_OR_MORE, ExistingPath, Section
 
 
 class InventorySettings(Section):
@@ -20,5 +14,5 @@ class InventorySettings(Section):
     """The project, when `path` is a Brightway directory."""
     database: str | None = None
     """The database in that project."""
-    corrections: Annotated[tuple[ExistingPath, ...], BeforeValidator(_listed)] = ()
+    corrections: Annotated[tuple[ExistingPath, ...], ONE_OR_MORE] = ()
     """For JSON-LD and EcoSpold: tables of `process_id`, `exchange_index` and `multiply_amount_by`."""

@@ -109,6 +109,13 @@ def test_a_doubtful_choice_lists_the_options(project, settings, message):
         read_inventory(study_of(project[0], **settings).inventory, Coverage())
 
 
+def test_workers_read_the_same(project, monkeypatch):
+    settings = study_of(project[0], database="back").inventory
+    alone = read_inventory(settings, Coverage())
+    monkeypatch.setattr("tradewind.resources.inventory.brightway._FEWEST_FOR_WORKERS", 1)
+    assert read_inventory(settings, Coverage()).emissions.equals(alone.emissions)
+
+
 def altered(project, tmp_path, statement, *parameters):
     folder = shutil.copytree(project[0], tmp_path / "copy")
     with closing(sqlite3.connect(next(folder.glob("T*/lci/databases.db")))) as database, database:

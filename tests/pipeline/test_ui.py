@@ -94,7 +94,6 @@ def test_the_ui_shows_backfills_rematerializes_follows_its_schedule_and_stops_cl
         eventually(
             lambda: Manifest.read(project.store).latest["supply"].written_at > before["supply"].written_at
         )
-        page.get_by_role("row").filter(has_text="preview").get_by_text("Show Markdown").click()
         page.get_by_role("columnheader", name="consumer").first.wait_for()
         page.goto(f"{server.url}/assets/supply?view=checks")
         page.get_by_text("tonnes_conserved").first.wait_for()

@@ -20,8 +20,8 @@ def test_without_trade_the_database_is_scored_as_it_is_and_scenarios_still_work(
     project.run("trade.baci=")
     assert rows(project, "SELECT DISTINCT kind FROM processes") == [("original",)]
     assert rows(project, "SELECT count(*) FROM trade_flows") == [(0,)]
-    china = "SELECT sum(after) FROM scenario_mixes JOIN processes ON process_id = supplier_id WHERE location = 'CN'"
-    assert rows(project, china) == [(pytest.approx(0.8, abs=1e-3),)]
+    china = "SELECT sum(after) FROM scenario_mixes JOIN processes ON process_id = supplier_id"
+    assert rows(project, f"{china} WHERE location = 'CN'") == [(pytest.approx(0.8, abs=1e-3),)]
 
 
 def test_a_second_release_gives_its_codes_and_their_years(project):
