@@ -1,5 +1,6 @@
 """The `tradewind` command."""
 
+import os
 import sys
 from importlib import import_module
 from pkgutil import iter_modules
@@ -25,6 +26,9 @@ def build_app() -> typer.Typer:
 
 
 def main() -> None:
+    # Read when polars is first imported. Huge pages, kept for a while, spare a large build many page faults.
+    os.environ.setdefault("POLARS_THP", "1")
+    os.environ.setdefault("_RJEM_MALLOC_CONF", "dirty_decay_ms:10000")
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(encoding="utf-8")  # pyright: ignore[reportAttributeAccessIssue]
     try:

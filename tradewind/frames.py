@@ -41,12 +41,24 @@ def group_codes(keys: pl.DataFrame) -> NDArray[np.int64]:
     """One integer for each row, which sorts as its values do, and several times faster than texts."""
     code = np.zeros(keys.height, np.int64)
     for values in keys:
-        kinds = values.unique().drop_nulls().sort()
-        ranks = (
-            values.cast(pl.Enum(kinds)).to_physical()
-            if values.dtype == pl.String
-            else kinds.search_sorted(values)
-        )
-        code *= len(kinds) + 1
-        code += (ranks.cast(pl.Int32) + 1).fill_null(0).to_numpy()
+        ranks, kinds = _text_ranks(values) if values.dtype == pl.String else _whole_ranks(values)
+        code *= kinds
+        code += ranks
     return code
+
+
+def _text_ranks(texts: pl.Series) -> tuple[NDArray, int]:
+    """Hashes each text once. An empty value ranks first."""
+    coded = texts.cast(pl.Categorical(pl.Categories.random()))
+    codes = coded.unique().drop_nulls()
+    in_order = codes.to_physical().to_numpy()[codes.cast(pl.String).arg_sort().to_numpy()]
+    absent = int(in_order.max(initial=0)) + 1
+    rank_of = np.zeros(absent + 1, np.int32)
+    rank_of[in_order] = np.arange(1, len(in_order) + 1)
+    return rank_of[coded.to_physical().fill_null(absent).to_numpy()], len(in_order) + 1
+
+
+def _whole_ranks(numbers: pl.Series) -> tuple[NDArray, int]:
+    values = numbers.to_numpy().astype(np.int64)
+    values -= values.min() if len(values) else 0
+    return values, int(values.max(initial=0)) + 1
