@@ -35,7 +35,7 @@ def write_baci(scratch: Path) -> None:
     codes = np.sort(rng.choice(np.arange(10_000, 970_000), CODES, replace=False))
     in_use = [f"{code:06d}" for code in rng.choice(codes, IN_USE, replace=False)]
     pl.DataFrame({"product": in_use, "hs": in_use}).write_csv(scratch / "commodities.csv")
-    size = rng.lognormal(0, 1.7, len(countries))
+    size = rng.lognormal(0, 1.2, len(countries))
     pairs = rng.choice(len(countries), (2, 2 * ROWS_A_YEAR), p=size / size.sum())
     routes = pl.DataFrame(
         {"i": countries[pairs[0]], "j": countries[pairs[1]], "k": rng.choice(codes, 2 * ROWS_A_YEAR)}
