@@ -4,7 +4,7 @@ from tradewind.scenario.checks import shares_sum_to_one
 from tradewind.tables import scenario as tables
 
 from ..resources.scenarios.compute import compute_scenario
-from ..resources.scenarios.edits import scenario_files
+from ..resources.tabular import tables_in
 from .framework import Step, stage
 
 
@@ -21,14 +21,14 @@ from .framework import Step, stage
         tables.SCENARIO_DIRECT,
     ],
     after=["scores"],
-    sources=lambda study, name: [scenario_files(study.scenarios.folder)[str(name)]],
-    partitions=lambda study: list(scenario_files(study.scenarios.folder)),
+    sources=lambda study, name: [tables_in(study.scenarios.folder)[str(name)]],
+    partitions=lambda study: list(tables_in(study.scenarios.folder)),
     checks={"shares_sum_to_1": "Every changed market is supplied with as much as before."},
 )
 def scenario_scores(step: Step) -> None:
     """Every score after a file of production-volume edits; a partition for each such file."""
     name = str(step.partition)
-    file = scenario_files(step.study.scenarios.folder)[name]
+    file = tables_in(step.study.scenarios.folder)[name]
     for table, frame in compute_scenario(step.upstream, file, name, step.coverage).items():
         step.write(table, frame)
     step.verify("shares_sum_to_1", shares_sum_to_one(step.frames[tables.SCENARIO_MIXES]))

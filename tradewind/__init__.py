@@ -6,15 +6,42 @@ The names in `__all__` are the public API. Every submodule is private and may ch
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from tradewind.errors import TradewindError
+from tradewind.errors import (
+    NoCharacterizedIngredientsError,
+    NoKnownIngredientsError,
+    ProductError,
+    RecipeCreationError,
+    SolverTimeoutError,
+    TradewindError,
+)
 
 if TYPE_CHECKING:  # these resolve once installed, where the outer layers lie inside this package
     from tradewind.pipelines.runner import run  # pyright: ignore[reportMissingImports]
     from tradewind.resources.export import export_brightway  # pyright: ignore[reportMissingImports]
+    from tradewind.resources.food.api import (  # pyright: ignore[reportMissingImports]
+        ImpactEstimator,
+        diet_footprint,
+        estimate_impacts,
+    )
     from tradewind.resources.results import Store, open_store  # pyright: ignore[reportMissingImports]
     from tradewind.resources.scenarios.apply import apply_scenario  # pyright: ignore[reportMissingImports]
 
-__all__ = ["Store", "TradewindError", "apply_scenario", "export_brightway", "open_store", "run"]
+__all__ = [
+    "ImpactEstimator",
+    "NoCharacterizedIngredientsError",
+    "NoKnownIngredientsError",
+    "ProductError",
+    "RecipeCreationError",
+    "SolverTimeoutError",
+    "Store",
+    "TradewindError",
+    "apply_scenario",
+    "diet_footprint",
+    "estimate_impacts",
+    "export_brightway",
+    "open_store",
+    "run",
+]
 
 # Loaded on first use, so that reading a score never pays for Dagster and the method never imports I/O.
 _HOME_OF = {
@@ -23,6 +50,9 @@ _HOME_OF = {
     "run": "tradewind.pipelines.runner",
     "apply_scenario": "tradewind.resources.scenarios.apply",
     "export_brightway": "tradewind.resources.export",
+    "ImpactEstimator": "tradewind.resources.food.api",
+    "estimate_impacts": "tradewind.resources.food.api",
+    "diet_footprint": "tradewind.resources.food.api",
 }
 
 

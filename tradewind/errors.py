@@ -32,6 +32,26 @@ class CheckError(TradewindError):
     """A result broke an invariant, and was not stored."""
 
 
+class ProductError(TradewindError, ValueError):
+    """A food product cannot be estimated, or not as asked."""
+
+
+class NoKnownIngredientsError(ProductError):
+    """The label lists nothing that the ingredient table knows, water aside."""
+
+
+class NoCharacterizedIngredientsError(ProductError):
+    """No ingredient on the label has impacts."""
+
+
+class RecipeCreationError(ProductError):
+    """No recipe agrees with the label."""
+
+
+class SolverTimeoutError(ProductError):
+    """The search for a first recipe ran out of time."""
+
+
 def suggestion(word: str, options: Iterable[str]) -> str:
     """A sentence offering the nearest option, or nothing when none is near."""
     nearest = get_close_matches(word, list(options), n=1)

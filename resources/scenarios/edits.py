@@ -17,7 +17,6 @@ from ..tabular.numbers import decimal_marks
 
 CURRENT_VOLUME = "current volume"
 QUANTITIES: tuple[Quantity, ...] = ("production volume", "factor", "share")
-_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".parquet")
 _ALIASES = {
     "uuid": ("process_id", "activity_id", "id"),
     "product": ("reference product",),
@@ -33,16 +32,6 @@ _ALIASES = {
 # All are read as text, so that one bad number does not hide the faults of other rows.
 _FIELDS = [Field(name, required=False, blank=True, aliases=aliases) for name, aliases in _ALIASES.items()]
 _HEADINGS = {key for field in _FIELDS for key in field.keys}
-
-
-def scenario_files(folder: Path) -> dict[str, Path]:
-    """By name. Hidden files, and the lock files of open workbooks, are not scenarios."""
-    files: dict[str, Path] = {}
-    for file in sorted(folder.iterdir()) if folder.is_dir() else ():
-        is_table = file.suffix.lower() in _SUFFIXES and file.stem.lower() != "readme"
-        if is_table and not file.name.startswith((".", "~$")) and files.setdefault(file.stem, file) != file:
-            raise InputError(file, f"names the same scenario as {files[file.stem].name}; rename one")
-    return files
 
 
 def read_edits(file: Path, faults: Faults, coverage: Coverage) -> list[Edit]:

@@ -6,6 +6,7 @@ from typing import Any
 
 from pydantic import Field, PrivateAttr
 
+from .food import FoodSettings
 from .freight import FreightSettings
 from .impact import ImpactSettings
 from .inventory import InventorySettings
@@ -33,6 +34,7 @@ class Study(Section):
     impact: ImpactSettings = ImpactSettings()
     lca: LcaSettings = LcaSettings()
     scenarios: ScenarioSettings = Field(default={}, validate_default=True)  # pyright: ignore[reportAssignmentType]
+    food: FoodSettings = Field(default={}, validate_default=True)  # pyright: ignore[reportAssignmentType]
     operations: OperationSettings = OperationSettings()
     _file: Path = PrivateAttr(default=Path("study.toml"))
 

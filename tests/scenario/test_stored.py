@@ -13,8 +13,9 @@ from tests.support import tradewind_cli, tradewind_json
 from tradewind.coverage import Coverage
 from tradewind.errors import InputError, StoreError
 from tradewind.resources.scenarios import with_scenario
-from tradewind.resources.scenarios.edits import read_edits, scenario_files
+from tradewind.resources.scenarios.edits import read_edits
 from tradewind.resources.store import open_snapshot
+from tradewind.resources.tabular import tables_in
 from tradewind.scenario.edits import Faults
 from tradewind.tables.impact import SCORES
 from tradewind.tables.scenario import SCENARIO_SCORES
@@ -123,7 +124,7 @@ def test_the_classic_file_needs_no_header(tmp_path, text):
 def test_only_tables_in_the_folder_are_scenarios(tmp_path):
     for name in ("a.csv", "b.XLSX", "~$b.xlsx", ".hidden.csv", "README.txt", "notes.docx"):
         (tmp_path / name).touch()
-    assert list(scenario_files(tmp_path)) == ["a", "b"]
+    assert list(tables_in(tmp_path)) == ["a", "b"]
 
 
 def test_the_workbook_of_volumes_is_filled_in_applied_and_reported(store, tmp_path):

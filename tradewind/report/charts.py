@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 _SHADES = ("#fdeccb", "#f9cf8b", "#f1a04f", "#dc6b2f", "#a83c1b")
 _CREDIT = "#6aa7c7"
+_PLOT_WIDTH, _PLOT_HEIGHT = 520, 170
 
 
 class Bar(NamedTuple):
@@ -63,13 +64,41 @@ def world_map(values: Mapping[str, float], *, from_zero: bool = True) -> dict[st
     }
 
 
-def histogram(draws: NDArray[np.float64]) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
+def histogram(
+    draws: NDArray[np.float64], weights: NDArray[np.float64] | None = None
+) -> tuple[NDArray[Any], NDArray[np.float64]]:
     """Counts and edges. Draws that differ only by rounding share one bin."""
     low, high = float(draws.min()), float(draws.max())
     if high - low <= 1e-9 * max(abs(low), abs(high)):
         margin = abs(low) / 100 or 0.5
         return np.array([len(draws)]), np.array([low - margin, high + margin])
-    return np.histogram(draws, bins=min(60, max(5, round(len(draws) ** 0.5))))
+    return np.histogram(draws, bins=min(60, max(5, round(len(draws) ** 0.5))), weights=weights)
+
+
+def histogram_plot(counts: NDArray[Any], edges: NDArray[np.float64], marked: float) -> dict[str, Any]:
+    """Bins and ticks in pixels, and the place of a line at `marked`."""
+    low, high = float(min(edges[0], marked)), float(max(edges[-1], marked))
+
+    def across(value: float) -> float:
+        return round(float((value - low) / (high - low) * _PLOT_WIDTH), 1)
+
+    bins = [
+        {
+            "x": across(left),
+            "width": across(right) - across(left),
+            "height": round(count / max(counts) * _PLOT_HEIGHT, 1),
+            "count": round(count),
+        }
+        for count, left, right in zip(counts.tolist(), edges, edges[1:], strict=False)
+    ]
+    ticks = [low + (high - low) * part / 4 for part in range(5)]
+    return {
+        "bins": bins,
+        "ticks": [(across(tick), tick) for tick in ticks],
+        "line_at": across(marked),
+        "width": _PLOT_WIDTH,
+        "height": _PLOT_HEIGHT,
+    }
 
 
 @cache

@@ -13,7 +13,6 @@ from tradewind.report.sankey import sankey
 
 SANKEY_CUTOFF, SANKEY_BRANCHES = 0.02, 40
 _CONTRIBUTORS = 8
-_PLOT_WIDTH, _PLOT_HEIGHT = 520, 170
 
 
 def lca_page(
@@ -48,26 +47,6 @@ def _contributors(result: Result, by: Grouping) -> list[charts.Bar]:
 
 
 def _distribution(draws: pl.DataFrame, score: float) -> dict[str, Any]:
-    counts, edges = charts.histogram(draws["score"].to_numpy())
-    low, high = float(min(edges[0], score)), float(max(edges[-1], score))
-
-    def across(value: float) -> float:
-        return round(float((value - low) / (high - low) * _PLOT_WIDTH), 1)
-
-    bins = [
-        {
-            "x": across(left),
-            "width": across(right) - across(left),
-            "height": round(count / max(counts) * _PLOT_HEIGHT, 1),
-            "count": count,
-        }
-        for count, left, right in zip(counts.tolist(), edges, edges[1:], strict=False)
-    ]
-    ticks = [low + (high - low) * part / 4 for part in range(5)]
-    return summarize(draws).row(0, named=True) | {
-        "bins": bins,
-        "ticks": [(across(tick), tick) for tick in ticks],
-        "score_at": across(score),
-        "width": _PLOT_WIDTH,
-        "height": _PLOT_HEIGHT,
-    }
+    return summarize(draws).row(0, named=True) | charts.histogram_plot(
+        *charts.histogram(draws["score"].to_numpy()), score
+    )

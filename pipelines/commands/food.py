@@ -1,0 +1,164 @@
+"""`tradewind food`"""
+
+import json
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+import typer
+
+from tradewind.errors import InputError, TradewindError
+
+from .options import (
+    CountryOption,
+    FoodStoreOption,
+    Format,
+    FormatOption,
+    IngredientsOption,
+    MethodOption,
+    food_store,
+)
+from .output import print_frame, readable, showing_progress
+
+if TYPE_CHECKING:
+    import polars as pl
+
+app = typer.Typer()
+Results = Iterator[dict[str, Any]]
+
+
+@app.command(rich_help_panel="Ask")
+def food(
+    products: Annotated[Path, typer.Argument(help="Open Food Facts products: JSON, JSON Lines or Parquet.")],
+    ingredients: IngredientsOption = None,
+    impact: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME",
+            help="Category; repeat for several. By default all; in a table of many products, the first.",
+        ),
+    ] = None,
+    seed: Annotated[int, typer.Option(min=0, help="Seed of the recipes drawn.")] = 0,
+    country: CountryOption = None,
+    method: MethodOption = None,
+    quantity: Annotated[float, typer.Option(help="Grams of product.")] = 100,
+    constraints: Annotated[
+        Literal["soft", "hard"], typer.Option(help="Nutrition weighs recipes, or rules them out as in PEFAP.")
+    ] = "soft",
+    parameters: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--set", metavar="NAME=VALUE", help="Another parameter, such as use_defined_prct=false."
+        ),
+    ] = None,
+    code: Annotated[str | None, typer.Option(help="Only the product with this barcode.")] = None,
+    report: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write one product's HTML page.")
+    ] = None,
+    store: FoodStoreOption = None,
+    form: FormatOption = Format.TABLE,
+) -> None:
+    """Estimate the farm-stage footprint of food products from their labels."""
+    from itertools import chain, islice
+
+    from tradewind.food.estimate import asked_categories
+    from tradewind.food.options import Options
+    from tradewind.food.origins import country_code
+    from tradewind.food.result import SCOPE
+
+    from ...resources.food.batch import estimate_each, identity
+    from ...resources.food.ingredients import open_table
+    from ...resources.food.products import read_products
+    from ...resources.results.report_files import check_target
+
+    given = {"seed": seed, "quantity": quantity, "constraints": constraints} | _parsed(parameters or [])
+    options, sold_in = Options.of(**given), country_code(country) if country else None
+    read = (p for p in read_products(products) if code is None or identity(p)["code"] == code)
+    if not (first := list(islice(read, 2))):
+        raise InputError(products, f"has no product with the code {code}" if code else "holds no product")
+    if report:
+        check_target(report, ".html")
+        if len(first) > 1:
+            raise TradewindError("--report draws one product; choose it with --code.")
+        options = options.model_copy(update={"distributions_as_result": True})
+    table = open_table(ingredients, food_store(store, ingredients, country), method)
+    asked = asked_categories(impact, table)
+    if form is Format.TABLE and not impact and len(first) > 1:
+        asked = dict(islice(asked.items(), 1))
+    print(" ".join(filter(None, [table.note and readable(table.note), SCOPE])), file=sys.stderr)
+
+    results = estimate_each(chain(first, read), asked, table, options, sold_in)
+    if report:
+        results = _with_page(next(results), report)
+    if form is Format.JSON:
+        _print_objects(results)
+    elif form is Format.TABLE and len(first) == 1:
+        _print_one(next(results))
+    else:
+        with showing_progress():
+            rows = _rows(results)
+        brief = rows.drop("warnings") if form is Format.TABLE else rows
+        print_frame(brief, form, f"Per {options.quantity:g} g; --code shows one product in full")
+
+
+def _parsed(assignments: list[str]) -> dict[str, Any]:
+    parameters = {}
+    for assignment in assignments:
+        name, equals, text = assignment.partition("=")
+        if not equals:
+            raise TradewindError(f"--set {assignment}: expected NAME=VALUE.")
+        try:
+            parameters[name.strip()] = json.loads(text)
+        except ValueError:
+            parameters[name.strip()] = text
+    return parameters
+
+
+def _with_page(result: dict[str, Any], file: Path) -> Results:
+    from tradewind.report.food import food_page
+
+    from ...resources.results.report_files import write_text
+
+    if "error" in result:
+        raise TradewindError(result["error"])
+    write_text(file, food_page(result))
+    print(f"Wrote {file}", file=sys.stderr)
+    yield {key: value for key, value in result.items() if "distribution" not in key and key != "recipes"}
+
+
+def _print_objects(results: Results) -> None:
+    """One at a time, since a dump's results do not fit in memory."""
+    print("[", end="")
+    for number, result in enumerate(results):
+        print(",\n" if number else "\n", json.dumps(result), sep="", end="", flush=True)
+    print("\n]")
+
+
+def _rows(results: Results) -> "pl.DataFrame":
+    import polars as pl
+
+    from tradewind.food.rows import as_tables
+
+    estimates, products, _ = as_tables("", enumerate(results, 1)).values()
+    if failed := products["error"].count():
+        print(f"{failed:,} of {products.height:,} products could not be estimated.", file=sys.stderr)
+    rows = products.join(estimates, on="position", how="left", maintain_order="left_right")
+    figures = ("category", "unit", "geom_mean", "mean", "p05", "p95", "origin_effect")
+    return rows.select("code", "product_name", *figures, "reliability", "warnings", "error").with_columns(
+        pl.col("warnings").str.replace_all("\n", " ")
+    )
+
+
+def _print_one(result: dict[str, Any]) -> None:
+    from tradewind.report.food import frames_of, title_of
+
+    if "error" in result:
+        print_frame(_rows(iter([result])).select("code", "product_name", "error"), Format.TABLE)
+        return
+    what = f"{readable(title_of(result))}, {result['product_quantity']:g} g"
+    print(f"{what}. Reliability {result['reliability']} (1 is best, 4 worst).")
+    for title, frame in frames_of(result).items():
+        print_frame(frame, Format.TABLE, title)
+    for warning in result["warnings"]:
+        print(f"Warning: {readable(warning)}", file=sys.stderr)

@@ -1,0 +1,41 @@
+"""Estimating many products, of which any may be unusable."""
+
+import logging
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+from tradewind.errors import ProductError
+from tradewind.food.estimate import estimate
+from tradewind.food.options import Options
+from tradewind.food.table import IngredientTable
+
+logger = logging.getLogger("tradewind")
+
+
+def identity(product: Any) -> dict[str, str | None]:
+    given = product if isinstance(product, Mapping) else {}
+    texts = {key: given.get(key) for key in ("code", "product_name")}
+    # JSON can spell half of a surrogate pair, which no file can hold.
+    return {
+        key: None if text is None else str(text).encode(errors="replace").decode()
+        for key, text in texts.items()
+    }
+
+
+def estimate_each(
+    products: Iterable[Any],
+    asked: dict[str, str],
+    table: IngredientTable,
+    options: Options,
+    country: str | None,
+) -> Iterator[dict[str, Any]]:
+    """Every product starts from the same seed, so its result does not depend on its place or its shard."""
+    for number, product in enumerate(products, 1):
+        if number % 50 == 0:
+            logger.info("Product %s", f"{number:,}", extra={"under_way": True})
+        try:
+            if isinstance(product, ProductError):
+                raise product
+            yield identity(product) | estimate(product, asked, table, options, country)
+        except ProductError as error:
+            yield identity(product) | {"error": str(error), "error_type": type(error).__name__}

@@ -1,0 +1,1 @@
+"""Footprints of food products, from their labels, and of diets."""

@@ -1,0 +1,154 @@
+"""From a label to enough priced recipes."""
+
+import math
+import time
+from collections.abc import Callable, Iterator, Sequence
+from copy import deepcopy
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from tradewind.errors import (
+    NoCharacterizedIngredientsError,
+    ProductError,
+    RecipeCreationError,
+    SolverTimeoutError,
+)
+from tradewind.food.categories import CATEGORIES, category_named
+from tradewind.food.checks import check_label
+from tradewind.food.hard import HardSampler
+from tradewind.food.label import Label, read_label, walk
+from tradewind.food.mixture import Mixture
+from tradewind.food.options import Options
+from tradewind.food.origins import find_origins
+from tradewind.food.percentages import PERCENTAGES_DROPPED
+from tradewind.food.result import result_of
+from tradewind.food.simulation import Sampler, simulate
+from tradewind.food.soft import SoftSampler
+from tradewind.food.table import IngredientTable
+from tradewind.food.tuning import Tuning
+
+RELAXATIONS = (0.01, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0)
+_TUNED = Tuning()
+_Attempt = tuple[Label, Options, Callable[..., Sampler]]
+
+
+def asked_categories(impact_names: str | Sequence[str] | None, table: IngredientTable) -> dict[str, str]:
+    """The English name of each category, by the name that the caller used; by default all of the table's."""
+    if impact_names is None:
+        return {name: name for name in CATEGORIES if name in table.units}
+    names = list(impact_names) if isinstance(impact_names, list | tuple | set) else [impact_names]
+    if not names:
+        raise ProductError("Name at least one impact category.")
+    asked = {str(name): category_named(name) for name in names}
+    if absent := [name for name, category in asked.items() if category not in table.units]:
+        raise ProductError(
+            f"The ingredient table has no {absent[0]}; it has: {'; '.join(sorted(table.units))}."
+        )
+    return asked
+
+
+def estimate(
+    product: Any,
+    asked: dict[str, str],
+    table: IngredientTable,
+    options: Options,
+    country: str | None = None,
+    tuning: Tuning = _TUNED,
+) -> dict[str, Any]:
+    """`country` is the ISO2 code of the country of sale."""
+    start = time.perf_counter()
+    checked = check_label(
+        read_label(product),
+        table,
+        ignore_unknown=options.ignore_unknown_ingredients,
+        use_percentages=options.use_defined_prct,
+        use_nutrition=options.use_nutritional_info,
+    )
+    asked = _answerable(asked, checked, table)
+    categories = list(asked.values())
+    rng = np.random.default_rng(options.seed)
+    hard = options.constraints == "hard"
+    failures = []
+    for label, settings, sampler in (
+        _hard_attempts(checked, options) if hard else _soft_attempts(checked, options, tuning)
+    ):
+        mixture = Mixture.of(label, table, settings)
+        origins, notes = find_origins(mixture, table, categories, country)
+        try:
+            run = simulate(sampler(mixture, settings, rng=rng), mixture, categories, origins, settings, rng)
+        except (RecipeCreationError, SolverTimeoutError) as error:
+            failures.append(error)
+            if not options.safe_mode:
+                break
+        else:
+            label.warnings += notes
+            return result_of(run, asked, table, settings) | {"calculation_time": time.perf_counter() - start}
+    raise failures[0]
+
+
+def _answerable(asked: dict[str, str], label: Label, table: IngredientTable) -> dict[str, str]:
+    impacts = np.array([table[node.id].impacts for node in walk(label.ingredients) if not node.children])
+    known = dict(zip(CATEGORIES, ~np.isnan(impacts).all(axis=0), strict=True))
+    answerable = {name: category for name, category in asked.items() if known[category]}
+    if not answerable:
+        raise NoCharacterizedIngredientsError(
+            f"No ingredient of the product has a factor for {', '.join(asked)}."
+        )
+    label.warnings += [f"No ingredient has a factor for {name}." for name in asked if name not in answerable]
+    return answerable
+
+
+def _soft_attempts(label: Label, options: Options, tuning: Tuning) -> Iterator[_Attempt]:
+    """Nutrition never rules a recipe out, so only percentages can fail. The order gives way first."""
+    in_order = partial(SoftSampler, tuning=tuning)
+    in_any_order = partial(in_order, keep_order=False)
+    yield label, options, in_order
+    yield (
+        _changed(label, "the percentages contradict the order of the list, so the order gave way"),
+        options,
+        in_any_order,
+    )
+
+    label = _changed(label, "the percentages cannot all hold, so any inside compounds were ignored")
+    for node in walk([child for top in label.ingredients for child in top.children]):
+        node.percent = None
+    yield label, options, in_order
+    yield label, options, in_any_order
+
+    total = sum(node.percent or 0 for node in label.ingredients)
+    # Undeclared ingredients keep a little room.
+    target = 100 if all(node.percent for node in label.ingredients) else min(math.floor(total), 99)
+    label = _changed(label, f"the percentages add up to {total:g}%, and were scaled to {target}%")
+    for node in label.ingredients:
+        node.percent = node.percent and node.percent * target / total
+    yield label, options, in_any_order
+    yield _without_percentages(label), options, in_order
+
+
+def _hard_attempts(label: Label, options: Options) -> Iterator[_Attempt]:
+    yield label, options, HardSampler
+    own = options.const_relax_coef
+    declares = any(node.percent for node in walk(label.ingredients))
+    for base in [label, *[_without_percentages(label)] * declares]:
+        if base is not label:
+            yield base, options, HardSampler
+        for relaxation in (level for level in RELAXATIONS if level > own):
+            relaxed = deepcopy(base)
+            relaxed.warn(f"Safe mode: const_relax_coef was raised to {relaxation}.")
+            settings = options.model_copy(update={"const_relax_coef": relaxation})
+            yield relaxed, settings, partial(HardSampler, with_room=0.8 * relaxation > own)
+
+
+def _without_percentages(label: Label) -> Label:
+    label = _changed(label, "use_defined_prct was set to False, so the declared percentages were ignored")
+    for node in walk(label.ingredients):
+        node.percent = None
+    return label
+
+
+def _changed(label: Label, what: str) -> Label:
+    label = deepcopy(label)
+    label.warn(f"Safe mode: {what}.", PERCENTAGES_DROPPED)
+    return label

@@ -1,0 +1,160 @@
+"""Recipes that keep a label's order and percentages, drawn many at a time and without a solver.
+
+Arrays have a row for each ingredient and a column for each recipe.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+
+from tradewind.food.label import Node
+from tradewind.food.mixture import MOST_ADDED_WATER, Mixture
+from tradewind.food.names import usual_ceiling
+from tradewind.food.percentages import FREE_ORDER_BELOW, declared_range, ordered
+from tradewind.food.table import Floats
+from tradewind.food.tuning import Tuning
+
+_ROUNDOFF = 1e-9
+_NEWTON_STEPS = 4
+_NO_CEILING = 1e3
+
+
+@dataclass(frozen=True)
+class _List:
+    """Siblings, with what each one's percentage and parts allow it, as a share of the product."""
+
+    nodes: Sequence[Node]
+    parts: list["_List | None"]
+    chain: list[int]
+    low: Floats
+    high: Floats
+    ceilings: list[tuple[int, float]]
+
+    @property
+    def is_free(self) -> bool:
+        return not (self.low.any() or (self.high < 1).any() or any(node.percent for node in self.nodes))
+
+
+class Prior:
+    def __init__(self, mixture: Mixture, tuning: Tuning, keep_order: bool = True) -> None:
+        self._mixture, self._tuning, self._keep_order = mixture, tuning, keep_order
+        self._top = self._plan(mixture.label.ingredients, top_level=True)
+
+    def draw(self, count: int, rng: Generator) -> tuple[Floats, NDArray[np.bool_]]:
+        """Shares by leaf, and whether each recipe keeps every percentage."""
+        water = self._added_water(count, rng) if self._mixture.adds_water else np.zeros(count)
+        rows: list[Floats] = []
+        sound = np.ones(count, bool)
+        self._split(self._top, 1 - water, rng, rows, sound)
+        return np.array([*rows, water] if self._mixture.adds_water else rows), sound
+
+    def _plan(self, nodes: Sequence[Node], top_level: bool = False) -> _List:
+        parts = [self._plan(node.children) if node.children else None for node in nodes]
+        chain, capped = ordered(nodes, top_level) if self._keep_order else ([], [])
+        low, high = np.zeros((len(nodes), 1)), np.full((len(nodes), 1), _NO_CEILING)
+        high[capped] = FREE_ORDER_BELOW / 100
+        for at, (node, inner) in enumerate(zip(nodes, parts, strict=True)):
+            if node.percent and not node.of_parent:
+                low[at], high[at] = declared_range(node)
+            if inner:
+                low[at], high[at] = (
+                    np.maximum(low[at], inner.low.sum()),
+                    np.minimum(high[at], inner.high.sum()),
+                )
+        _pass_along(low, high, chain)
+        # What comes first is the bulk of its list, be it salt.
+        minor = ((at, usual_ceiling(node.id)) for at, node in enumerate(nodes) if at and not node.percent)
+        return _List(nodes, parts, chain, low, high, [(at, share) for at, share in minor if share])
+
+    def _added_water(self, count: int, rng: Generator) -> Floats:
+        """Mostly little, but as much as the percentages leave over."""
+        top = self._top
+        printed = np.array([[(node.percent or np.nan) / 100] for node in top.nodes])
+        least, most = (1 - np.where(np.isnan(printed), end, printed).sum() for end in (top.high, top.low))
+        wanted = np.clip(MOST_ADDED_WATER * rng.random(count) ** 4, least, most)
+        return np.clip(wanted, 0, MOST_ADDED_WATER)
+
+    def _split(
+        self, siblings: _List, total: Floats, rng: Generator, rows: list[Floats], sound: NDArray
+    ) -> None:
+        shares = self._shape(siblings, len(total), rng) * total
+        if not siblings.is_free:
+            low, high = _bounds(siblings, total, rng)
+            sound &= _can_hold(low, high, total)
+            shares = _fitted(shares, low, np.maximum(high, low), total)
+        for share, inner in zip(shares, siblings.parts, strict=True):
+            if inner:
+                self._split(inner, share, rng, rows, sound)
+            else:
+                rows.append(share)
+
+    def _shape(self, siblings: _List, count: int, rng: Generator) -> Floats:
+        """Falling shares that sum to 1."""
+        tuning, size = self._tuning, len(siblings.nodes)
+        if size == 1:
+            return np.ones((1, count))
+        # Sums of E_j / j from the end are sorted exponentials (Renyi), so nothing needs sorting.
+        # Single precision halves the cost of the random numbers and of the powers.
+        shape = rng.standard_exponential((size, count), np.float32) + np.float32(1e-6)
+        shape /= np.arange(1, size + 1, dtype=np.float32)[:, None]
+        for at in range(size - 2, -1, -1):
+            shape[at] += shape[at + 1]
+        steepness = np.exp(tuning.steepness_spread * rng.standard_normal(count, np.float32))
+        steepness *= tuning.steepness * (size / 5) ** tuning.steepening
+        shape = np.exp(np.log(shape / shape[0]) * steepness)
+        shape /= shape.sum(axis=0)
+        # Salt or an additive usually marks where the small amounts begin; now and then it does not.
+        for at, usual in siblings.ceilings[:2]:
+            ceiling = usual * np.exp(1.2 * rng.standard_normal(count, np.float32))
+            shape[at:] *= ceiling / np.maximum(shape[at], ceiling)
+        shares = np.minimum.accumulate(shape, axis=0).astype(np.float64) + 1e-12
+        return shares / shares.sum(axis=0)
+
+
+def _pass_along(low: Floats, high: Floats, chain: list[int]) -> None:
+    """In an ordered list, a floor holds for all before it, and a ceiling for all after it."""
+    low[chain[::-1]] = np.maximum.accumulate(low[chain[::-1]], axis=0)
+    high[chain] = np.minimum.accumulate(high[chain], axis=0)
+
+
+def _bounds(siblings: _List, total: Floats, rng: Generator) -> tuple[Floats, Floats]:
+    """Percentages are pinned at a random point of their rounding, wherever the others leave room for it."""
+    low, high = (np.repeat(end, len(total), axis=1) for end in (siblings.low, siblings.high))
+    declared = [at for at, node in enumerate(siblings.nodes) if node.percent]
+    if relative := [at for at in declared if siblings.nodes[at].of_parent]:
+        ends = np.array([declared_range(siblings.nodes[at]) for at in relative])
+        low[relative] = np.maximum(low[relative], ends[:, :1] * total)
+        high[relative] = np.minimum(high[relative], ends[:, 1:] * total)
+        _pass_along(low, high, siblings.chain)
+    floor, ceiling = low.copy(), high.copy()
+    point = rng.random((len(declared), len(total)))
+    floor[declared] = ceiling[declared] = low[declared] + point * (high[declared] - low[declared])
+    _pass_along(floor, ceiling, siblings.chain)
+    has_room = _can_hold(floor, ceiling, total)
+    return np.where(has_room, floor, low), np.where(has_room, ceiling, high)
+
+
+def _can_hold(low: Floats, high: Floats, total: Floats) -> NDArray[np.bool_]:
+    reaches = (low.sum(axis=0) <= total + _ROUNDOFF) & (high.sum(axis=0) >= total - _ROUNDOFF)
+    return reaches & (low <= high + _ROUNDOFF).all(axis=0)
+
+
+def _fitted(shape: Floats, low: Floats, high: Floats, total: Floats) -> Floats:
+    """Shares x = low + w tanh(s shape / w), where w = high - low, with the scale s that gives the total.
+
+    x grows with shape, low and high alike, so the order of the list survives.
+    """
+    width, missing = high - low + 1e-15, np.maximum(total - low.sum(axis=0), 0)
+    rate, scale = shape / width, missing / np.maximum(shape.sum(axis=0), 1e-300)
+    filled = np.tanh(scale * rate)
+    for _ in range(_NEWTON_STEPS):  # the sum is concave in s, so no step overshoots
+        slope = (shape * (1 - filled**2)).sum(axis=0)
+        scale = scale + np.maximum(missing - (width * filled).sum(axis=0), 0) / (slope + 1e-30)
+        filled = np.tanh(scale * rate)
+    shares = low + width * filled
+    room = np.maximum(np.minimum(high, total) - shares, 0)
+    rest = (total - shares.sum(axis=0)) / (room.sum(axis=0) + 1e-30)
+    return shares + room * np.clip(rest, 0, 1)
