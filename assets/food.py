@@ -124,7 +124,8 @@ def food_estimates(step: Step) -> None:
 @stage(
     group="food",
     writes=[tables.DIETS],
-    after=["food_estimates"],
+    # The second keeps it in order when there is no product, and so no partition to wait for.
+    after=["food_estimates", "ingredient_origins"],
     settings=["food.diet_factors"],
     sources=lambda study, _: [study.food.diet_factors, *tables_in(study.food.diets).values()],
 )

@@ -29,7 +29,8 @@ def accuracy(data: Path, table: IngredientTable, what: str, **options: object) -
         dishes = read_documents(data / f"recipes_{kind}_nutrition.json.gz")
         errors, inside = np.array(dish_misses(dishes, table, Tuning(), **options)).T
         print(
-            f"{what}, {kind}: median {np.median(errors):.1%}, mean {errors.mean():.1%}, {inside.mean():.1%} inside"
+            f"{what}, {kind}: median {np.median(errors):.1%}, mean {errors.mean():.1%},",
+            f"{inside.mean():.1%} inside",
         )
     products = read_documents(data / "off_products_with_percentages.jsonl.gz")
     points, inside = np.array(percentage_misses(products, table, Tuning(), **options)).T

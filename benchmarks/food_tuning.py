@@ -1,4 +1,4 @@
-"""Cross-validate the estimator's constants, and choose those that ship. It takes about half an hour.
+"""Cross-validate the estimator's constants: search them on three folds, and score on the fourth.
 
     python -m benchmarks.food_tuning FOOD_DATA
 
@@ -24,16 +24,16 @@ FOLDS, PASSES = 4, 2
 GRID = {
     "label_error": (1.0, 2.0, 3.0),
     "ingredient_error": (0.0, 0.3, 0.6),
-    "recipe_error": (0.0, 0.2, 0.4),
+    "recipe_error": (0.0, 0.23, 0.45),
     "fat_power": (0.0, 0.7, 1.4),
-    "water_power": (0.0, 0.5, 1.0),
-    "protein_power": (0.0, 1.0, 2.0),
-    "moist_bulk": (0.0, 2.5, 5.0),
-    "protein_bulk": (0.0, 6.0, 12.0),
-    "steepness": (1.0, 1.2, 1.4),
-    "steepening": (0.0, 0.25, 0.5),
-    "usual_evaporation": (0.9, 0.65, 0.5),
-    "degrees_of_freedom": (3.0, 1.5),
+    "water_power": (0.0, 0.6, 1.2),
+    "protein_power": (0.0, 1.5, 3.0),
+    "moist_bulk": (0.0, 5.0, 10.0),
+    "protein_bulk": (0.0, 9.0, 18.0),
+    "sugar_scarcity": (0.0, 4.0),
+    "steepness": (1.0, 1.25, 1.5),
+    "steepening": (0.0, 0.2, 0.4),
+    "unheated": (0.0, 0.25, 0.5),
 }
 
 
@@ -60,7 +60,7 @@ def main() -> None:
         parts = [np.array(percentage_misses(products[fold::FOLDS], table, tuning)) for fold in range(FOLDS)]
         return np.array(dish_misses(dishes, table, tuning)), parts
 
-    def tuned(held_out: int | None) -> Tuning:
+    def tuned(held_out: int) -> Tuning:
         def loss(tuning: Tuning) -> float:
             on_dishes, parts = misses(tuning)
             errors, inside = on_dishes[folds != held_out].T
@@ -76,7 +76,6 @@ def main() -> None:
     points, covered = np.concatenate([found[1][fold] for fold, found in enumerate(scored)]).T
     print(f"Held out: median {np.median(errors):.1%}, mean {errors.mean():.1%}, {inside.mean():.1%} inside")
     print(f"Percentages held out: mean error {points.mean():.2f} points, {covered.mean():.1%} inside")
-    print(f"Tuned on all: {tuned(None)}")
 
 
 if __name__ == "__main__":

@@ -144,9 +144,9 @@ def _parquet_products(path: Path, start: int, stop: int | None) -> Iterator[Any]
         if "ingredients" not in present:
             raise InputError(path, "has no column `ingredients`, so it is no dump of Open Food Facts")
         count = dump.select(pl.len()).collect().item()
-        stop = count if stop is None else min(stop, count)
-        for first in range(start, stop, _ROWS_AT_ONCE):
-            rows = dump.select(present).slice(first, min(_ROWS_AT_ONCE, stop - first)).collect()
+        end: int = count if stop is None else min(stop, count)
+        for first in range(start, end, _ROWS_AT_ONCE):
+            rows = dump.select(present).slice(first, min(_ROWS_AT_ONCE, end - first)).collect()
             yield from map(_from_row, rows.iter_rows(named=True))
 
 

@@ -1,6 +1,7 @@
 """Whatever ends a run, the last good results stay readable and the next run completes."""
 
 import resource
+import shutil
 import signal
 import subprocess
 
@@ -11,6 +12,7 @@ from tradewind.assets.framework import all_stages
 from tradewind.errors import TradewindError
 from tradewind.resources.store import StoreWriter, open_snapshot
 from tradewind.resources.store.manifest import Manifest, stored_version
+from tradewind.tables.food import FOOD_ESTIMATES
 from tradewind.tables.scenario import SCENARIO_SCORES
 
 
@@ -78,17 +80,23 @@ def scheduler():
 
 
 def test_dask_gives_the_same_results_and_writes_nothing_after_a_failure(project, example_store, scheduler):
-    partitioned = ",".join(stage.key for stage in all_stages().values() if stage.partitions)
-    for folder in ("trade_flows", "scenario_scores"):
-        for file in project.store.glob(f"tables/{folder}/*"):
+    split = ("food.shard_size=2", "lca.draws=251")
+    project.run(*split)
+    in_process = shutil.copytree(project.store, project.store.with_name("in-process"))
+    with open_snapshot(in_process) as sharded, open_snapshot(example_store) as whole:
+        assert len(sharded.files(FOOD_ESTIMATES)) == 2
+        assert sharded.read(FOOD_ESTIMATES).equals(whole.read(FOOD_ESTIMATES))
+    partitioned = {stage.key for stage in all_stages().values() if stage.partitions}
+    for table in partitioned:
+        for file in project.store.glob(f"tables/{table}/*"):
             file.unlink()
-    assert "trade_flows" in project.run(scheduler, select=partitioned)
-    assert_same_tables(project.store, example_store)
+    assert set(project.run(scheduler, *split)) >= partitioned
+    assert_same_tables(project.store, in_process)
 
     before = Manifest.read(project.store).latest
     next(project.folder.glob("baci/*Y2022*")).write_bytes(b"not gzip")
     with pytest.raises(TradewindError, match=r"Y2022.*damaged"):
-        project.run(scheduler)
+        project.run(scheduler, *split)
     assert Manifest.read(project.store).latest == before
     with open_snapshot(project.store) as snapshot:
         assert snapshot.read(SCENARIO_SCORES).height

@@ -128,6 +128,10 @@ def add_a_scenario(project):
     (project.folder / "scenarios" / "new.csv").write_text("product,location,factor\nbauxite,GN,2\n")
 
 
+def add_a_product(project):
+    (project.folder / "food" / "products" / "new.json").write_text('{"ingredients": [{"id": "en:egg"}]}')
+
+
 def add_a_year(project):
     rows = gzip.decompress(next(project.folder.glob("baci/*Y2024*")).read_bytes()).replace(
         b"\n2024,", b"\n2025,"
@@ -140,6 +144,7 @@ def add_a_year(project):
     [
         (add_a_year, "trade_changed"),
         (add_a_scenario, "scenarios_changed"),
+        (add_a_product, "food_changed"),
         (lambda project: project.edit("factors.csv", "29.8", "30"), "impact_changed"),
         (lambda project: project.edit("inventory/emissions.csv", "\n", "\n\n"), "inventory_changed"),
     ],

@@ -90,7 +90,7 @@ def estimate(
 
 def _answerable(asked: dict[str, str], label: Label, table: IngredientTable) -> dict[str, str]:
     impacts = np.array([table[node.id].impacts for node in walk(label.ingredients) if not node.children])
-    known = dict(zip(CATEGORIES, ~np.isnan(impacts).all(axis=0), strict=True))
+    known = dict(zip(CATEGORIES, np.isfinite(impacts).sum(axis=0).tolist(), strict=True))
     answerable = {name: category for name, category in asked.items() if known[category]}
     if not answerable:
         raise NoCharacterizedIngredientsError(

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from tradewind.food.categories import slug
-from tradewind.food.names import usual_ceiling
+from tradewind.food.names import candidate_names, usual_ceiling
 
 _FEWEST_KINDS = 3
 # What may follow a food's name without making it another food.
@@ -79,6 +79,7 @@ def link_ingredients(
     offer(_by_name(taxonomy, foods))
     offer(_from_kinds(taxonomy, links))
     offer({name: link for name in taxonomy.names if (link := _inherited(name, taxonomy, links))})
+    offer({name: link for name in taxonomy.names if (link := _less_qualified(name, links))})
     follow_stand_ins()
     return links
 
@@ -114,6 +115,12 @@ def _inherited(ingredient: str, taxonomy: Taxonomy, links: Mapping[str, Link]) -
             return Link(_foods_of(nearest, links), f"inherited from {', '.join(nearest)}")
         seen |= generation
     return None
+
+
+def _less_qualified(ingredient: str, links: Mapping[str, Link]) -> Link | None:
+    """The taxonomy leaves some ingredients without a parent, such as pasteurised milk."""
+    plain = next((name for name in candidate_names(ingredient) if name in links), None)
+    return Link(links[plain].foods, f"as {plain}, by its name") if plain else None
 
 
 def _foods_of(ingredients: Collection[str], links: Mapping[str, Link]) -> tuple[str, ...]:

@@ -43,7 +43,7 @@ class Run:
 
 
 def has_one_sign(totals: Floats) -> NDArray[np.bool_]:
-    return (totals > 0).all(axis=0) | (totals < 0).all(axis=0)
+    return (totals.min(axis=0) > 0) | (totals.max(axis=0) < 0)
 
 
 def log_sizes(totals: Floats) -> Floats:

@@ -33,6 +33,7 @@ class SoftSampler:
         contents = dict(zip(NUTRIENTS, assumed_contents(mixture).T / 100, strict=True))
         self._water, listed = contents["water"], np.arange(len(mixture.leaves)) < mixture.listed
         bulk = tuning.moist_bulk * self._water + tuning.protein_bulk * contents["proteins"]
+        bulk -= tuning.sugar_scarcity * contents["sugars"]
         self._bulk = np.where(listed, bulk, bulk[listed].mean())
         # Far down a long list, or inside a compound, anything may be a trace.
         leading = np.array([leaf in mixture.label.ingredients[:_LEADING] for leaf in mixture.leaves])
@@ -78,11 +79,11 @@ class SoftSampler:
         if mixture.fixed_mass:
             return np.full(count, mixture.fixed_mass)
         luck = self._rng.random(count)
-        if mixture.label.maximum_evaporation:  # cheese and butter: every tenfold loss is as likely
-            lost = 1 - (1 - mixture.maximum_evaporation) ** luck
+        if most := mixture.label.maximum_evaporation:  # cheese and butter: every concentration is as likely
+            lost = 1 - 1 / (1 + luck * most / (1 - most))
         else:
-            usual = tuning.usual_evaporation
-            lost = mixture.maximum_evaporation * np.interp(luck, [0, 1 - _HEAVY_LOSS_ODDS, 1], [0, usual, 1])
+            odds = [tuning.unheated, 1 - _HEAVY_LOSS_ODDS, 1]
+            lost = mixture.maximum_evaporation * np.interp(luck, odds, [0, tuning.usual_evaporation, 1])
         return 1 / (1 - lost * (self._water @ shares))
 
     def _log_usualness(self, shares: Floats) -> Floats:

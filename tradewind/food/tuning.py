@@ -1,26 +1,30 @@
-"""The constants of the prior and the likelihood. `benchmarks/food.py` cross-validates them."""
+"""The constants of the prior and the likelihood. `benchmarks/food_tuning.py` cross-validates them."""
 
 from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
 class Tuning:
-    steepness: float = 1.1
+    steepness: float = 1.25
     """How fast shares fall along a list of five; at 1, all ordered recipes are equally likely."""
-    steepening: float = 0.3
+    steepening: float = 0.4
     """Steepness grows with this power of the list's length."""
     steepness_spread: float = 0.35
     """Deviation of its logarithm between products."""
-    moist_bulk: float = 4.5
+    moist_bulk: float = 5.0
     """Log-odds for a recipe per unit of its water content: moist ingredients are used in bulk."""
-    protein_bulk: float = 12.0
+    protein_bulk: float = 9.0
     """The same for protein."""
-    fat_power: float = 0.8
+    sugar_scarcity: float = 4.0
+    """And against its sugar."""
+    fat_power: float = 1.4
     """Power of its share that favours an ingredient, per unit of its fat: fats are not added by the pinch."""
-    protein_power: float = 1.0
+    protein_power: float = 1.5
     """The same for protein."""
-    water_power: float = 0.5
+    water_power: float = 1.2
     """And for water as an ingredient."""
+    unheated: float = 0.25
+    """Share of products that lose no water."""
     usual_evaporation: float = 0.67
     """Up to this part of the maximum, every loss of water is as likely; beyond it, rare."""
     label_error: float = 3.0
@@ -31,7 +35,7 @@ class Tuning:
     """And in proportion to what each ingredient brings, for its link may be to another food."""
     degrees_of_freedom: float = 2.3
     """Of the gaps' joint Student distribution: a label that is off in one nutrient is doubted in all."""
-    faithful_odds: float = 0.0003
+    faithful_odds: float = 3e-05
     """Odds that the label was instead computed from the recipe."""
     faithful_error: float = 0.3
     """The scale of its gap then."""
