@@ -1,5 +1,7 @@
 """The running account of what a stage left out, clamped or defaulted."""
 
+import logging
+
 import polars as pl
 
 from tradewind.tables.provenance import COVERAGE
@@ -27,6 +29,13 @@ class Coverage:
     def add_one(self, topic: str, reason: str, subject: str, count: int = 1) -> None:
         if count:
             self.add(topic, reason, pl.DataFrame({"subject": [subject], "count": [count]}))
+
+    def log(self, source: str) -> None:
+        """For work outside the pipeline, which has no `coverage` table to look in."""
+        counts = self.frame().group_by("topic", maintain_order=True).agg(pl.col("count").sum())
+        if counts.height:
+            listed = "; ".join(f"{topic} {count:,}" for topic, count in counts.iter_rows())
+            logging.getLogger("tradewind").warning("%s: %s.", source, listed)
 
     def frame(self) -> pl.DataFrame:
         return pl.concat(self._parts).sort(COVERAGE.names)

@@ -6,6 +6,7 @@ from typing import Any
 
 from tradewind.errors import ProductError
 from tradewind.food.estimate import estimate
+from tradewind.food.label import writable
 from tradewind.food.options import Options
 from tradewind.food.table import IngredientTable
 
@@ -15,11 +16,7 @@ logger = logging.getLogger("tradewind")
 def identity(product: Any) -> dict[str, str | None]:
     given = product if isinstance(product, Mapping) else {}
     texts = {key: given.get(key) for key in ("code", "product_name")}
-    # JSON can spell half of a surrogate pair, which no file can hold.
-    return {
-        key: None if text is None else str(text).encode(errors="replace").decode()
-        for key, text in texts.items()
-    }
+    return {key: None if text is None else writable(text) for key, text in texts.items()}
 
 
 def estimate_each(

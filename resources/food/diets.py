@@ -1,6 +1,6 @@
 """Files of diets and of diet factors."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from statistics import StatisticsError, fmean
 from typing import Any
@@ -32,7 +32,7 @@ def read_diet(
 ) -> list[Item]:
     """A row gives a `group` and its weekly `servings`, or a product's `code` and its weekly `grams`."""
     items: dict[str, Item] = {}
-    for group, servings, code, grams, row in read_table(path, _DIET, coverage=coverage).iter_rows():
+    for group, servings, code, grams, row in _read(path, _DIET, coverage).iter_rows():
         try:
             if group and servings is not None and code is None and grams is None:
                 [item] = group_items([(group, servings)], groups)
@@ -77,7 +77,7 @@ def read_groups(path: Path | None, coverage: Coverage | None = None) -> dict[str
         return _carbon_weight_groups(path, document)
     fields = [Field("group"), *(Field(name, "number", required=False, blank=True) for name in Group._fields)]
     groups, seen = dict(GROUPS), set()
-    for row in read_table(path, fields, coverage=coverage).iter_rows(named=True):
+    for row in _read(path, fields, coverage).iter_rows(named=True):
         name, place = find_group(row["group"], groups) or row["group"], f"row {row['row']}"
         given = {key: row[key] for key in Group._fields if row[key] is not None}
         if name in seen:
@@ -93,6 +93,13 @@ def read_groups(path: Path | None, coverage: Coverage | None = None) -> dict[str
         groups[name] = groups[name]._replace(**given) if name in groups else Group(**given)
         seen.add(name)
     return groups
+
+
+def _read(path: Path, fields: Sequence[Field], coverage: Coverage | None) -> pl.DataFrame:
+    table = read_table(path, fields, coverage=(counted := coverage or Coverage()))
+    if coverage is None:
+        counted.log(path.name)
+    return table
 
 
 def _carbon_weight_groups(path: Path, document: dict[str, Any]) -> dict[str, Group]:

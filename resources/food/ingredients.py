@@ -75,7 +75,10 @@ def open_table(
 
 @lru_cache(maxsize=4)
 def _opened(path: Path | None, store: Path | None, method: str | None, _: object) -> IngredientTable:
-    frames = read_ingredients(path, method, Coverage()) if path else {}
+    frames, coverage = {}, Coverage()
+    if path:
+        frames = read_ingredients(path, method, coverage)
+        coverage.log(path.name)
     notes = [_EXAMPLE_NOTE] if path == EXAMPLE_TABLE.resolve() else []
     if store:
         with open_snapshot(store) as snapshot:

@@ -6,9 +6,10 @@ A record that cannot be read comes as a `ProductError` object, so that the rest 
 import codecs
 import gzip
 import io
+import json
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import lru_cache
 from itertools import islice
 from pathlib import Path
@@ -84,9 +85,9 @@ def _count(path: Path, *_: int) -> int:
 
 def _has_lines(path: Path) -> bool:
     """By its name, or else because a whole object fills the first line and another follows."""
-    if {".jsonl", ".ndjson"} & set(map(str.casefold, path.suffixes)):
-        return True
     lines = [line.strip() for _, line in islice(_lines(path), 2)]
+    if {".jsonl", ".ndjson"} & set(map(str.casefold, path.suffixes)):
+        return not (lines and lines[0].startswith("["))
     return len(lines) == 2 and all(line.startswith("{") and line.endswith("}") for line in lines)
 
 
@@ -119,6 +120,9 @@ def _parsed(text: str, place: str) -> Any:
     try:
         return _unwrapped(orjson.loads(text))
     except orjson.JSONDecodeError as error:
+        if "NaN" in text or "Infinity" in text:  # no JSON, but what Python writes
+            with suppress(ValueError, RecursionError):
+                return _unwrapped(json.loads(text))
         return ProductError(f"{place}: is not valid JSON ({error.msg}).")
 
 

@@ -111,11 +111,12 @@ def _soft_attempts(label: Label, options: Options, tuning: Tuning) -> Iterator[_
         in_any_order,
     )
 
-    label = _changed(label, "the percentages cannot all hold, so any inside compounds were ignored")
-    for node in walk([child for top in label.ingredients for child in top.children]):
-        node.percent = None
-    yield label, options, in_order
-    yield label, options, in_any_order
+    if any(node.percent for top in label.ingredients for node in walk(top.children)):
+        label = _changed(label, "the percentages cannot all hold, so those inside compounds were ignored")
+        for node in (node for top in label.ingredients for node in walk(top.children)):
+            node.percent = None
+        yield label, options, in_order
+        yield label, options, in_any_order
 
     total = sum(node.percent or 0 for node in label.ingredients)
     # Undeclared ingredients keep a little room.

@@ -89,6 +89,11 @@ def read_label(document: Any) -> Label:
     )
 
 
+def writable(value: object) -> str:
+    """JSON can spell half of a surrogate pair, which no file can hold."""
+    return str(value).encode(errors="replace").decode()
+
+
 def _entries(listed: Any) -> Sequence[Mapping[str, Any]]:
     if not isinstance(listed, list | tuple) or not all(isinstance(entry, Mapping) for entry in listed):
         raise ProductError('`ingredients` should be a list of objects, as in [{"id": "en:sugar"}].')
@@ -103,12 +108,12 @@ def _nodes(entries: Any, origin: str | None, depth: int, warnings: list[str]) ->
         name = entry.get("id") or entry.get("text")
         if not isinstance(name, str):
             raise ProductError("An ingredient has no `id`, or one that is not text.")
-        percent = _number(entry.get("percent"), f"percentage of {name}", warnings)
-        place = str(entry["origins"]) if entry.get("origins") else origin
+        percent = _number(entry.get("percent"), f"percentage of {writable(name)}", warnings)
+        place = writable(entry["origins"]) if entry.get("origins") else origin
         inner = entry.get("ingredients")
         children = _nodes(inner, place, depth + 1, warnings) if inner else []
         known = entry.get("is_in_taxonomy") in (1, "1")
-        nodes.append(Node(name.strip(), percent or None, children, place, known))
+        nodes.append(Node(writable(name).strip(), percent or None, children, place, known))
     return nodes
 
 
@@ -152,4 +157,4 @@ def _mapping(value: Any) -> Mapping[str, Any]:
 def _tags(document: Mapping[str, Any], key: str) -> list[str]:
     tags = document.get(key)
     tags = tags.split(",") if isinstance(tags, str) else tags if isinstance(tags, list | tuple) else []
-    return [tag.strip() for tag in tags if isinstance(tag, str) and tag.strip()]
+    return [writable(tag).strip() for tag in tags if isinstance(tag, str) and tag.strip()]
