@@ -25,14 +25,14 @@ GRID = {
     "label_error": (1.0, 2.0, 3.0),
     "ingredient_error": (0.0, 0.3, 0.6),
     "recipe_error": (0.0, 0.23, 0.45),
-    "fat_power": (0.0, 0.7, 1.4),
-    "water_power": (0.0, 0.6, 1.2),
+    "fat_power": (0.0, 0.8, 1.6),
+    "water_power": (0.0, 0.7, 1.5),
     "protein_power": (0.0, 1.5, 3.0),
     "moist_bulk": (0.0, 5.0, 10.0),
     "protein_bulk": (0.0, 9.0, 18.0),
     "sugar_scarcity": (0.0, 4.0),
-    "steepness": (1.0, 1.25, 1.5),
-    "steepening": (0.0, 0.2, 0.4),
+    "steepness": (1.0, 0.8, 1.2),
+    "steepening": (0.0, 0.04, 0.075),
     "unheated": (0.0, 0.25, 0.5),
 }
 

@@ -117,7 +117,7 @@ def test_the_stopping_rule_covers_the_true_mean(tmp_path, log_sd, needed):
     low, high = np.transpose([result["impacts_confidence_intervals"][CLIMATE] for result in results])
     assert 0.9 <= np.mean((low <= 2) & (high >= 2)) <= 0.99
     assert (2 * (high - low) / (high + low)).max() < 0.05
-    assert needed <= np.median([result["number_of_runs"] for result in results]) <= 2.2 * needed
+    assert needed <= np.median([result["number_of_runs"] for result in results]) <= max(500, 2.2 * needed)
 
 
 def test_reaching_the_most_draws_warns_for_each_category(pantry):

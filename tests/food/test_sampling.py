@@ -131,7 +131,9 @@ def test_confidence_score_and_tolerances_match_the_published_method():
         ("salt", 2),
     ]
     assert [tolerance(*case) for case in cases] == pytest.approx([2, 4, 8, 1.5, 0.8, 10, 0.375, 0.4])
-    assert (slack("carbohydrates", 0.01), slack("salt", 0.01)) == pytest.approx((1, 0.1875))
+    assert [slack("sugars", 0.01), slack("salt", 0.01), slack("salt", 1)] == pytest.approx(
+        [1, 0.2, 100], abs=0.01
+    )
 
 
 def test_safe_mode_relaxes_hard_constraints_and_says_so(pantry):

@@ -139,7 +139,7 @@ def _hard_attempts(label: Label, options: Options) -> Iterator[_Attempt]:
             relaxed = deepcopy(base)
             relaxed.warn(f"Safe mode: const_relax_coef was raised to {relaxation}.")
             settings = options.model_copy(update={"const_relax_coef": relaxation})
-            yield relaxed, settings, partial(HardSampler, with_room=0.8 * relaxation > own)
+            yield relaxed, settings, partial(HardSampler, with_room=own < 0.8 * relaxation < 0.8)
 
 
 def _without_percentages(label: Label) -> Label:

@@ -18,5 +18,6 @@ def tolerance(nutrient: str, declared: float) -> float:
 
 
 def slack(nutrient: str, relaxation: float) -> float:
-    """A relaxation of 0.01 adds 1 g to carbohydrates, and less to nutrients with a tighter tolerance."""
-    return 100 * relaxation * tolerance(nutrient, 0) / tolerance("carbohydrates", 0)
+    """A relaxation of 0.01 adds 1 g to carbohydrates, and less to tighter nutrients; 1 frees them all."""
+    tightness = tolerance(nutrient, 0) / tolerance("carbohydrates", 0)
+    return 100 * relaxation * (tightness + (1 - tightness) * relaxation)

@@ -20,6 +20,7 @@ from tradewind.food.tuning import Tuning
 _ROUNDOFF = 1e-9
 _NEWTON_STEPS = 4
 _NO_CEILING = 1e3
+_LONG_LIST = 30
 
 
 @dataclass(frozen=True)
@@ -103,7 +104,7 @@ class Prior:
         for at in range(size - 2, -1, -1):
             shape[at] += shape[at + 1]
         steepness = np.exp(tuning.steepness_spread * rng.standard_normal(count, np.float32))
-        steepness *= tuning.steepness * (size / 5) ** tuning.steepening
+        steepness *= tuning.steepness + tuning.steepening * min(size, _LONG_LIST)
         shape = np.exp(np.log(shape / shape[0]) * steepness)
         shape /= shape.sum(axis=0)
         # Salt or an additive usually marks where the small amounts begin; now and then it does not.

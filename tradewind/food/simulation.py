@@ -16,7 +16,7 @@ from tradewind.food.pricing import draw_factors, price
 from tradewind.food.statistics import effective_size, mean_interval, relative_width
 from tradewind.food.table import Floats
 
-_FIRST_BATCH, _LARGEST_BATCH, _MOST_BARREN_BATCHES = 128, 5000, 3
+_FIRST_BATCH, _LARGEST_BATCH, _MOST_BARREN_BATCHES = 500, 5000, 3
 TRUSTED_SIZE = 30
 """With a smaller effective sample, the interval's own width is too uncertain to stop on."""
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Tuning:
-    steepness: float = 1.25
-    """How fast shares fall along a list of five; at 1, all ordered recipes are equally likely."""
-    steepening: float = 0.4
-    """Steepness grows with this power of the list's length."""
-    steepness_spread: float = 0.35
+    steepness: float = 0.9
+    """How fast shares fall along a list; at 1, all ordered recipes are equally likely."""
+    steepening: float = 0.075
+    """What each ingredient of the list adds to the steepness."""
+    steepness_spread: float = 0.4
     """Deviation of its logarithm between products."""
     moist_bulk: float = 5.0
     """Log-odds for a recipe per unit of its water content: moist ingredients are used in bulk."""
@@ -17,11 +17,11 @@ class Tuning:
     """The same for protein."""
     sugar_scarcity: float = 4.0
     """And against its sugar."""
-    fat_power: float = 1.4
+    fat_power: float = 1.6
     """Power of its share that favours an ingredient, per unit of its fat: fats are not added by the pinch."""
     protein_power: float = 1.5
     """The same for protein."""
-    water_power: float = 1.2
+    water_power: float = 1.5
     """And for water as an ingredient."""
     unheated: float = 0.25
     """Share of products that lose no water."""
@@ -35,7 +35,7 @@ class Tuning:
     """And in proportion to what each ingredient brings, for its link may be to another food."""
     degrees_of_freedom: float = 2.3
     """Of the gaps' joint Student distribution: a label that is off in one nutrient is doubted in all."""
-    faithful_odds: float = 3e-05
+    faithful_odds: float = 2e-4
     """Odds that the label was instead computed from the recipe."""
     faithful_error: float = 0.3
     """The scale of its gap then."""
