@@ -27,9 +27,9 @@ class Tuning:
     """Share of products that lose no water."""
     usual_evaporation: float = 0.67
     """Up to this part of the maximum, every loss of water is as likely; beyond it, rare."""
-    label_error: float = 3.0
+    label_error: float = 3.5
     """Scale of the gap between label and recipe, in EU tolerances."""
-    recipe_error: float = 0.23
+    recipe_error: float = 0.3
     """A further gap, in proportion to the recipe's content."""
     ingredient_error: float = 0.3
     """And in proportion to what each ingredient brings, for its link may be to another food."""
