@@ -13,6 +13,7 @@ _UNKNOWN, _UNKNOWN_DEVIATION = np.array(
     [[8, 30, 10, 3, 0.5, 12, 3, 5, 30, 2], [15, 35, 20, 8, 3, 25, 10, 0, 0, 0]]
 )
 _USUAL_FACTOR = 10
+_CHEESE_VARIANCE = 0.1
 
 
 def assumed_contents(mixture: Mixture) -> Floats:
@@ -39,6 +40,8 @@ class Likelihood:
             np.float32,
         ).swapaxes(0, 1)
         self._looseness = (_USUAL_FACTOR / options.confidence_score_weighting_factor) ** 2
+        if mixture.label.maximum_evaporation:  # only the label can tell how much milk went into a cheese
+            self._looseness *= _CHEESE_VARIANCE
         self._alternatives = {
             leaf: np.nan_to_num(ingredient.option_nutrients[:, used] - self._contents[:, leaf]).T.astype(
                 np.float32
