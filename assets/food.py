@@ -124,8 +124,7 @@ def food_estimates(step: Step) -> None:
 @stage(
     group="food",
     writes=[tables.DIETS],
-    # The second keeps it in order when there is no product, and so no partition to wait for.
-    after=["food_estimates", "ingredient_origins"],
+    after=["food_estimates"],
     settings=["food.diet_factors"],
     sources=lambda study, _: [study.food.diet_factors, *tables_in(study.food.diets).values()],
 )

@@ -47,14 +47,19 @@ def selected_assets(select: str) -> set[str]:
 
 
 def _waves(due: Sequence[Standing]) -> Iterator[list[Standing]]:
-    """In turn, the partitions that wait for nothing, and the whole assets that wait for no partition."""
+    """In turn, the partitions that wait for nothing, and the whole assets that one run can put in order."""
     waiting = list(due)
     while waiting:
         unfinished = {standing.asset for standing in waiting}
         wave = [s for s in waiting if s.partition and not s.recipe.stage.ancestors() & unfinished]
         if not wave:
             partitioned = {standing.asset for standing in waiting if standing.partition}
-            blocked = [s for s in waiting if s.partition or s.recipe.stage.ancestors() & partitioned]
+            # A run orders only the assets in it, and misses a dependency through one that is not due.
+            skipped = {
+                key for key, stage in all_stages().items() if stage.ancestors() & unfinished
+            } - unfinished
+            outside = partitioned | skipped
+            blocked = [s for s in waiting if s.partition or s.recipe.stage.ancestors() & outside]
             wave = [standing for standing in waiting if standing not in blocked]
         yield wave
         waiting = [standing for standing in waiting if standing not in wave]
