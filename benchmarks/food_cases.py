@@ -1,7 +1,5 @@
 """Labels with a known answer, and how far the estimator is from it."""
 
-import gzip
-import json
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -15,6 +13,7 @@ from tradewind.food.estimate import estimate
 from tradewind.food.options import Options
 from tradewind.food.table import IngredientTable
 from tradewind.food.tuning import Tuning
+from tradewind.resources.food.products import read_products
 
 Document = dict[str, Any]
 
@@ -25,8 +24,7 @@ class Miss(NamedTuple):
 
 
 def read_documents(path: Path) -> list[Document]:
-    with gzip.open(path, "rt", encoding="utf-8") as file:
-        return [json.loads(line) for line in file] if ".jsonl" in path.suffixes else json.load(file)
+    return list(read_products(path))
 
 
 def true_climate(dish: Document, table: IngredientTable) -> float:

@@ -14,10 +14,8 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.food_cases import dish_misses, percentage_misses, read_documents
-from tradewind.coverage import Coverage
-from tradewind.food.table import IngredientTable
 from tradewind.food.tuning import Tuning
-from tradewind.resources.food.pefap import read_pefap_table
+from tradewind.resources.food.ingredients import open_table
 
 FOLDS, PASSES = 4, 2
 # The search starts from the first value of each: a prior that knows nothing of what an ingredient is.
@@ -48,7 +46,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("data", type=Path)
     data = parser.parse_args().data
-    table = IngredientTable(read_pefap_table(data / "ingredients_data.json.gz", None, Coverage()))
+    table = open_table(data / "ingredients_data.json.gz", None)
     dishes = read_documents(data / "recipes_ciqual_nutrition.json.gz")
     products = read_documents(data / "off_products_with_percentages.jsonl.gz")
     recipes = [" ".join(entry["id"] for entry in dish["ingredients"]) for dish in dishes]

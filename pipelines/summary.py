@@ -6,6 +6,7 @@ from pathlib import Path
 
 import polars as pl
 
+from tradewind.coverage import counts_by_topic
 from tradewind.regionalize.highlights import headline_category, widest_spreads
 from tradewind.tables.impact import CATEGORIES, SCORES, UNREGIONALIZED_SCORES
 from tradewind.tables.provenance import COVERAGE
@@ -36,7 +37,7 @@ def print_summary(study: Study, store: Path, form: Format) -> None:
             _say(readable(study.note))
         if categories.height:
             _print_spreads(snapshot, processes, headline_category(categories), form)
-        cases = snapshot.read(COVERAGE).group_by("topic").agg(pl.col("count").sum()).sort("topic")
+        cases = counts_by_topic(snapshot.read(COVERAGE))
         if cases.height:
             _say("\nLeft out, clamped or defaulted (the table `coverage` has the details):")
             _say(textwrap.fill(_listed(cases), 110, initial_indent="  ", subsequent_indent="  "))

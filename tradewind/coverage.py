@@ -7,6 +7,10 @@ import polars as pl
 from tradewind.tables.provenance import COVERAGE
 
 
+def counts_by_topic(coverage: pl.DataFrame) -> pl.DataFrame:
+    return coverage.group_by("topic").agg(pl.col("count").sum()).sort("topic")
+
+
 class Coverage:
     """Collects rows of the `coverage` table. A `topic` is a short fixed label; a `reason` is a sentence."""
 
@@ -32,7 +36,7 @@ class Coverage:
 
     def log(self, source: str) -> None:
         """For work outside the pipeline, which has no `coverage` table to look in."""
-        counts = self.frame().group_by("topic", maintain_order=True).agg(pl.col("count").sum())
+        counts = counts_by_topic(self.frame())
         if counts.height:
             listed = "; ".join(f"{topic} {count:,}" for topic, count in counts.iter_rows())
             logging.getLogger("tradewind").warning("%s: %s.", source, listed)

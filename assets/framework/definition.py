@@ -10,6 +10,7 @@ from functools import cache
 import dagster as dg
 import polars as pl
 
+from tradewind.coverage import counts_by_topic
 from tradewind.errors import TradewindError
 from tradewind.tables import Table
 
@@ -111,7 +112,7 @@ def _metadata(step: Step) -> dict[str, int | dg.MetadataValue]:
         "preview": _markdown(main.head(_PREVIEW_ROWS)),
     }
     metadata |= {f"rows in {table.name}": frame.height for table, frame in step.frames.items()}
-    cases = step.coverage.frame().group_by("topic", maintain_order=True).agg(pl.col("count").sum())
+    cases = counts_by_topic(step.coverage.frame())
     if cases.height:
         metadata["coverage"] = _markdown(cases)
     return metadata

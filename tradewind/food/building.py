@@ -16,6 +16,7 @@ from tradewind.food.label import read_label
 from tradewind.food.linking import Link, Taxonomy
 from tradewind.food.nutrients import MAIN, ON_LABELS
 from tradewind.food.percentages import check_top_percentages
+from tradewind.frames import total
 from tradewind.tables import Table
 from tradewind.tables import food as tables
 
@@ -50,7 +51,7 @@ def build_tables(
 
     # Tap water has no farm, and at zero it would leave drinks without a geometric mean.
     farm = impacts.values.filter((pl.col("stage") == FARM) | (pl.col("code") == TAP_WATER))
-    options = priced.join(farm.group_by("code", "category").agg(pl.col("amount").sort().sum()), on="code")
+    options = priced.join(farm.group_by("code", "category").agg(total("amount")), on="code")
     amount = pl.col("amount").sort()
     geometric = amount.first().sign() * amount.abs().log().mean().exp()
     merged = options.group_by("ingredient", "category").agg(
@@ -123,9 +124,9 @@ def _with_rest(contents: pl.DataFrame) -> pl.DataFrame:
     parts = contents.filter(pl.col("nutrient").is_in([*MAIN, "water"]))
     rest = parts.group_by("code").agg(
         nutrient=pl.lit("other"),
-        value=(100 - pl.col("value").sort().sum()).clip(0),
+        value=(100 - total("value")).clip(0),
         min=pl.lit(0.0),
-        max=(100 - pl.col("min").sort().sum()).clip(0),
+        max=(100 - total("min")).clip(0),
         complete=pl.len() == len(MAIN) + 1,
     )
     return pl.concat([contents, rest.filter("complete").select(contents.columns)])

@@ -36,7 +36,7 @@ def scores_by_origin(
     scores = scores.with_columns(pl.col("category").replace_strict(names, return_dtype=pl.String)).drop_nulls(
         "category"
     )
-    is_market = (pl.col("kind") == "original") & pl.col("name").str.starts_with("market")
+    is_market = (pl.col("kind") == "original") & pl.col("is_market")
     linked = links.join(
         processes.filter(pl.col("location").str.contains("^[A-Z]{2}$")), on="product"
     ).with_columns(
