@@ -9,8 +9,17 @@ import polars as pl
 
 from tradewind.coverage import Coverage
 from tradewind.errors import InputError, TradewindError
-from tradewind.food.categories import CATEGORIES, CLIMATE, same_unit
-from tradewind.food.diet import GROUPS, Group, Item, Serving, basket_items, find_group, group_items
+from tradewind.food.categories import CLIMATE
+from tradewind.food.diet import (
+    GROUPS,
+    Group,
+    Item,
+    Serving,
+    basket_items,
+    find_group,
+    group_items,
+    serving_per_kg,
+)
 from tradewind.tables.food import FOOD_ESTIMATES
 
 from ..store import Snapshot
@@ -63,10 +72,8 @@ def stored_serving(snapshot: Snapshot, code: str, grams: float) -> Serving:
         state = "different estimates" if found.height else f"no estimate of {CLIMATE}"
         raise TradewindError(f"The store has {state} for the product {code}; see the table `food_products`.")
     row = found.row(0, named=True)
-    if not same_unit(row["unit"], CATEGORIES[CLIMATE].unit):
-        raise TradewindError(f"{code} is estimated in {row['unit']}, not in kg CO2 eq.")
-    packaging, later = (row[key] and 10 * row[key] for key in ("packaging", "other_later_stages"))
-    return Serving(row["code"], grams, 10 * row["mean"], packaging, later)
+    impacts = (row["mean"], row["packaging"], row["other_later_stages"])
+    return serving_per_kg(row["code"], grams, impacts, row["unit"], 100)
 
 
 def read_groups(path: Path | None, coverage: Coverage | None = None) -> dict[str, Group]:

@@ -1,9 +1,10 @@
 """From a label as printed to one that can be sampled. Every change leaves a warning."""
 
 from copy import deepcopy
+from dataclasses import replace
 
 from tradewind.errors import NoCharacterizedIngredientsError, NoKnownIngredientsError
-from tradewind.food.label import Label, Node, leaves, walk
+from tradewind.food.label import Label, Node, forget_percentages, leaves, walk
 from tradewind.food.nutrition_checks import check_nutrition, check_processing
 from tradewind.food.percentages import check_nested_percentages, check_top_percentages
 from tradewind.food.table import WATER, IngredientTable
@@ -21,11 +22,9 @@ _POORLY_COVERED = 0.25
 
 def check_label(
     label: Label, table: IngredientTable, *, ignore_unknown: bool, use_percentages: bool, use_nutrition: bool
-) -> Label:
-    label = deepcopy(label)
+) -> None:
     if not use_percentages:
-        for node in walk(label.ingredients):
-            node.percent = None
+        forget_percentages(label.ingredients)
     _match_names(label, table)
     _drop_allergen_mentions(label, table)
     _drop_wordy_chains(label, table)
@@ -38,7 +37,6 @@ def check_label(
     check_nutrition(label, table, use_nutrition)
     _warn_of_gaps(label, table)
     check_top_percentages(label)
-    return label
 
 
 def _is_known(node: Node, table: IngredientTable) -> bool:
@@ -95,8 +93,7 @@ def _drop_unknown(label: Label, table: IngredientTable) -> None:
 
 
 def _percentages_kept(label: Label, ingredients: list[Node]) -> int:
-    trial = deepcopy(label)
-    trial.ingredients = deepcopy(ingredients)
+    trial = replace(label, ingredients=deepcopy(ingredients), warnings=[])
     check_top_percentages(trial)
     return sum(node.percent is not None for node in trial.ingredients)
 

@@ -103,11 +103,25 @@ def serving_of(result: Mapping[str, Any], grams_per_week: float) -> Serving:
     key = next((key for key in result.get("impacts_means", ()) if find_category(key) == CLIMATE), None)
     if key is None:
         raise TradewindError(f"{name} has no estimate of {CLIMATE}. {result.get('error') or ''}".strip())
-    if not same_unit(result["impacts_units"][key], CATEGORIES[CLIMATE].unit):
-        raise TradewindError(f"{name} is estimated in {result['impacts_units'][key]}, not in kg CO2 eq.")
-    per_kg = 1000 / result["product_quantity"]
-    packaging, later = (stage and stage * per_kg for stage in split_stages(result, key))
-    return Serving(name, grams_per_week, result["impacts_means"][key] * per_kg, packaging, later)
+    impacts = (result["impacts_means"][key], *split_stages(result, key))
+    return serving_per_kg(
+        name, grams_per_week, impacts, result["impacts_units"][key], result["product_quantity"]
+    )
+
+
+def serving_per_kg(
+    name: str,
+    grams_per_week: float,
+    impacts: tuple[float, float | None, float | None],
+    unit: str,
+    of_grams: float,
+) -> Serving:
+    """`impacts` are those of `of_grams` of the product: its farm, its packaging and its other stages."""
+    if not same_unit(unit, CATEGORIES[CLIMATE].unit):
+        raise TradewindError(f"{name} is estimated in {unit}, not in kg CO2 eq.")
+    (farm, *stages), per_kg = impacts, 1000 / of_grams
+    packaging, later = (stage and stage * per_kg for stage in stages)
+    return Serving(name, grams_per_week, farm * per_kg, packaging, later)
 
 
 def split_stages(result: Mapping[str, Any], category: str) -> tuple[float | None, float | None]:

@@ -17,8 +17,8 @@ from tradewind.errors import (
 )
 from tradewind.food.categories import CATEGORIES, category_named
 from tradewind.food.checks import check_label
-from tradewind.food.hard import HardSampler
-from tradewind.food.label import Label, read_label, walk
+from tradewind.food.hard import ROOM, HardSampler
+from tradewind.food.label import Label, forget_percentages, leaves, read_label, walk
 from tradewind.food.mixture import Mixture
 from tradewind.food.options import Options
 from tradewind.food.origins import find_origins
@@ -59,8 +59,9 @@ def estimate(
 ) -> dict[str, Any]:
     """`country` is the ISO2 code of the country of sale."""
     start = time.perf_counter()
-    checked = check_label(
-        read_label(product),
+    checked = read_label(product)
+    check_label(
+        checked,
         table,
         ignore_unknown=options.ignore_unknown_ingredients,
         use_percentages=options.use_defined_prct,
@@ -89,7 +90,7 @@ def estimate(
 
 
 def _answerable(asked: dict[str, str], label: Label, table: IngredientTable) -> dict[str, str]:
-    impacts = np.array([table[node.id].impacts for node in walk(label.ingredients) if not node.children])
+    impacts = np.array([table[node.id].impacts for node in leaves(label.ingredients)])
     known = dict(zip(CATEGORIES, np.isfinite(impacts).sum(axis=0).tolist(), strict=True))
     answerable = {name: category for name, category in asked.items() if known[category]}
     if not answerable:
@@ -113,8 +114,8 @@ def _soft_attempts(label: Label, options: Options, tuning: Tuning) -> Iterator[_
 
     if any(node.percent for top in label.ingredients for node in walk(top.children)):
         label = _changed(label, "the percentages cannot all hold, so those inside compounds were ignored")
-        for node in (node for top in label.ingredients for node in walk(top.children)):
-            node.percent = None
+        for top in label.ingredients:
+            forget_percentages(top.children)
         yield label, options, in_order
         yield label, options, in_any_order
 
@@ -139,13 +140,12 @@ def _hard_attempts(label: Label, options: Options) -> Iterator[_Attempt]:
             relaxed = deepcopy(base)
             relaxed.warn(f"Safe mode: const_relax_coef was raised to {relaxation}.")
             settings = options.model_copy(update={"const_relax_coef": relaxation})
-            yield relaxed, settings, partial(HardSampler, with_room=own < 0.8 * relaxation < 0.8)
+            yield relaxed, settings, partial(HardSampler, with_room=own < ROOM * relaxation < ROOM)
 
 
 def _without_percentages(label: Label) -> Label:
     label = _changed(label, "use_defined_prct was set to False, so the declared percentages were ignored")
-    for node in walk(label.ingredients):
-        node.percent = None
+    forget_percentages(label.ingredients)
     return label
 
 

@@ -18,6 +18,8 @@ from tradewind.food.percentages import FREE_ORDER_BELOW, declared_range, ordered
 from tradewind.food.polytope import Polytope, inner_point
 from tradewind.food.table import Floats
 
+ROOM = 0.8
+"""A relaxation leaves room if this part of it already admits a recipe."""
 _ROUNDOFF = 1e-5
 _BEST_SCORE = 10.0
 """A closer match than about a gram earns no more, so that no few draws decide the result."""
@@ -40,7 +42,7 @@ class HardSampler:
         self._basis = basis[:, :-1] if mixture.fixed_mass else basis
 
         relaxation = options.const_relax_coef
-        inside = inner_point(*self._faces(relaxation * (0.8 if with_room else 1)), options.solver_time_limit)
+        inside = inner_point(*self._faces(relaxation * (ROOM if with_room else 1)), options.solver_time_limit)
         self._polytope = Polytope(*self._faces(relaxation), inside)
 
     def draw(self, count: int) -> Draws:

@@ -60,6 +60,11 @@ def leaves(nodes: Sequence[Node]) -> list[Node]:
     return [node for node in walk(nodes) if not node.children]
 
 
+def forget_percentages(nodes: Sequence[Node]) -> None:
+    for node in walk(nodes):
+        node.percent = None
+
+
 def read_label(document: Any) -> Label:
     """The product's name and barcode are not read."""
     if not isinstance(document, Mapping):

@@ -61,6 +61,9 @@ def link_ingredients(
             if ingredient not in links and (present := sorted({code for code in codes if code in foods})):
                 links[ingredient] = Link(tuple(present), rule)
 
+    def unlinked() -> list[str]:
+        return [name for name in taxonomy.names if name not in links]
+
     def follow_stand_ins() -> None:
         before = -1
         while before < len(links):
@@ -78,8 +81,8 @@ def link_ingredients(
     offer(weak)
     offer(_by_name(taxonomy, foods))
     offer(_from_kinds(taxonomy, links))
-    offer({name: link for name in taxonomy.names if (link := _inherited(name, taxonomy, links))})
-    offer({name: link for name in taxonomy.names if (link := _less_qualified(name, links))})
+    offer({name: link for name in unlinked() if (link := _inherited(name, taxonomy, links))})
+    offer({name: link for name in unlinked() if (link := _less_qualified(name, links))})
     follow_stand_ins()
     return links
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import pairwise
 
-from tradewind.food.label import Label, Node, leaves, walk
+from tradewind.food.label import Label, Node, forget_percentages, leaves, walk
 
 FREE_ORDER_BELOW = 2.0
 """The EU lets a label list what is under 2% in any order."""
@@ -74,8 +74,7 @@ def check_top_percentages(label: Label) -> None:
     else:
         return
     label.warn(f"The declared percentages {cause}, and were all ignored.", PERCENTAGES_DROPPED)
-    for node in walk(nodes):
-        node.percent = None
+    forget_percentages(nodes)
 
 
 def _carried(percents: Sequence[float | None], value: float) -> list[float]:
