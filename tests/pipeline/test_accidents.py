@@ -4,8 +4,10 @@ import resource
 import shutil
 import signal
 import subprocess
+import sys
 
 import pytest
+from filelock import FileLock
 
 from tests.support import COMMAND, assert_same_tables, tradewind_cli
 from tradewind.assets.framework import all_stages
@@ -15,23 +17,41 @@ from tradewind.resources.store.manifest import Manifest, stored_version
 from tradewind.tables.food import FOOD_ESTIMATES
 from tradewind.tables.scenario import SCENARIO_SCORES
 
+# The run kills itself, since on a busy machine it could end before a signal from outside arrives.
+KILLED_AFTER_MARKETS = f"""
+import logging, runpy, signal
 
-def start(project, *arguments):
-    command = [*COMMAND, "run", project.study, "--store", project.store, *arguments]
+class Killer(logging.Handler):
+    def emit(self, record):
+        if record.getMessage().startswith("markets") and not getattr(record, "under_way", False):
+            signal.raise_signal(signal.SIGKILL)
+
+logging.getLogger("tradewind").addHandler(Killer())
+runpy.run_module({COMMAND[-1]!r}, run_name="__main__")
+"""
+
+
+def start(project, *arguments, program=COMMAND):
+    command = [*program, "run", project.study, "--store", project.store, *arguments]
     return subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
 
 
 def test_a_killed_run_loses_nothing_and_two_runs_at_once_finish_it(project, example_store):
-    with start(project, "--set", "regionalize.cutoff=0.8") as run:
-        next(line for line in run.stderr if line.startswith("markets"))
-        run.kill()
-    assert run.returncode == -signal.SIGKILL
+    killed = [sys.executable, "-c", KILLED_AFTER_MARKETS]
+    with start(project, "--set", "regionalize.cutoff=0.8", program=killed) as run:
+        said = run.communicate()[1]
+    assert run.returncode == -signal.SIGKILL, said
     assert_same_tables(project.store, example_store)
 
-    with start(project) as first, start(project) as second:
+    # Held until both wait for it, so that they overlap however late either starts.
+    with FileLock(project.store / "run.lock") as lock, start(project) as first, start(project) as second:
+        try:
+            waited = [any("waiting for it to end" in line for line in run.stderr) for run in (first, second)]
+        finally:
+            lock.release()
         said = first.communicate()[1] + second.communicate()[1]
     assert (first.returncode, second.returncode) == (0, 0), said
-    assert "waiting for it to end" in said
+    assert waited == [True, True]
     assert Manifest.read(project.store).behind() == []
     assert_same_tables(project.store, example_store)
 

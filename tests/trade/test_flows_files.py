@@ -87,7 +87,7 @@ def test_the_padded_sample_equals_a_reading_by_the_csv_module(shared_data):
     ("name", "content", "message"),
     [
         (NAME, ROWS + b"2021,36,8", "truncated"),
-        (NAME + ".gz", gzip.compress(ROWS)[:-12], "damaged or truncated"),
+        (NAME + ".gz", gzip.compress(ROWS, mtime=0)[:-12], "damaged or truncated"),
         (
             NAME,
             ROWS.replace(b"1,10\n", b"1,ten\n"),
@@ -102,6 +102,7 @@ def test_the_padded_sample_equals_a_reading_by_the_csv_module(shared_data):
         (NAME, ROWS.replace(b"k,v,q", b"k,v,w"), "lacks the columns q"),
         ("notes.csv", ROWS, "holds no file named like"),
     ],
+    ids=["cut short", "cut gzip", "bad quantity", "bad country", "other year", "no quantity", "other name"],
 )
 def test_a_bad_year_is_named(tmp_path, name, content, message):
     (tmp_path / name).write_bytes(content)
