@@ -1,3 +1,5 @@
+import sys
+
 import pytest
 from filelock import FileLock
 
@@ -36,3 +38,16 @@ def example_store(built_once):
 @pytest.fixture(scope="session")
 def uslci_store(built_once, shared_data):
     return built_once("uslci-store", REPOSITORY / "examples" / "uslci")
+
+
+@pytest.fixture(scope="module")
+def bd(tmp_path_factory):
+    """`bw2data`, with its projects in an empty folder."""
+    folder = tmp_path_factory.mktemp("projects")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("BRIGHTWAY2_DIR", str(folder))
+        was_loaded = "bw2data" in sys.modules
+        bd = pytest.importorskip("bw2data")
+        if was_loaded:
+            bd.projects.change_base_directories(folder, folder)
+        yield bd

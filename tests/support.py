@@ -1,9 +1,15 @@
 """What tests of several subjects share."""
 
+import io
 import json
+import logging
+import os
+import runpy
 import subprocess
 import sys
+from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
+from unittest.mock import patch
 
 from polars.testing import assert_frame_equal
 
@@ -21,6 +27,29 @@ def tradewind_cli(*arguments, expect=0, **options):
     )
     assert done.returncode == expect, done.stderr
     assert "Traceback" not in done.stderr
+    return done
+
+
+def tradewind_in_process(*arguments, expect=0):
+    """Like `tradewind_cli`, without the cost of starting Python."""
+    argv, status = ["tradewind", *map(str, arguments)], 0
+    streams = [io.TextIOWrapper(io.BytesIO(), "utf-8", write_through=True) for _ in range(2)]
+    logger = logging.getLogger("tradewind")
+    level = logger.level
+    with (
+        patch.object(sys, "argv", argv),
+        patch.dict(os.environ),
+        redirect_stdout(streams[0]),
+        redirect_stderr(streams[1]),
+    ):
+        try:
+            runpy.run_module(COMMAND[-1], run_name="__main__")
+        except SystemExit as stop:
+            status = stop.code or 0
+        finally:
+            logger.setLevel(level)
+    done = subprocess.CompletedProcess(argv, status, *(s.buffer.getvalue().decode() for s in streams))
+    assert done.returncode == expect, done.stderr
     return done
 
 

@@ -1,7 +1,6 @@
 """bw2calc's scores on each kind of export equal Tradewind's."""
 
 import os
-import sys
 
 import polars as pl
 import pytest
@@ -13,18 +12,6 @@ from tradewind.resources.scenarios import with_scenario
 from tradewind.resources.store import open_snapshot
 from tradewind.tables.impact import SCORES
 from tradewind.tables.system import PROCESSES
-
-
-@pytest.fixture(scope="module")
-def bd(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("projects")
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("BRIGHTWAY2_DIR", str(folder))
-        was_loaded = "bw2data" in sys.modules
-        bd = pytest.importorskip("bw2data")
-        if was_loaded:
-            bd.projects.change_base_directories(folder, folder)
-        yield bd
 
 
 def sample(store, scenario=None):
