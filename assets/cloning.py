@@ -14,10 +14,10 @@ from tradewind.regionalize.routes import traded_products
 from tradewind.tables.system import COPIES, NON_TRADED, ROUTES, TRADED
 from tradewind.tables.trade import COMMODITIES, SELECTION
 
-from ..resources.factors import factor_files, read_factors
-from ..resources.profile import listed_non_traded, load_profile, stored_originals
+from ..resources.sources.factors import factor_files, read_factors
 from ..resources.store.manifest import digest
 from ..resources.study import Study
+from ..resources.study.profile import listed_non_traded, load_profile, stored_originals
 from .framework import Source, Step, stage
 
 

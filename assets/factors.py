@@ -4,7 +4,7 @@ from tradewind.lca.matching import count_unmatched
 from tradewind.tables.impact import CATEGORIES, FACTORS
 from tradewind.tables.inventory import FLOWS, INVENTORY_EMISSIONS
 
-from ..resources.factors import factor_files, read_factors
+from ..resources.sources.factors import factor_files, read_factors
 from .framework import Step, stage
 
 

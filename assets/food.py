@@ -11,10 +11,10 @@ from tradewind.tables import food as tables
 from tradewind.tables.impact import SCORES
 from tradewind.tables.system import PROCESSES
 
-from ..resources.food.files import ingredient_files
-from ..resources.food.products import Shard, files_in, product_shards, read_products
+from ..resources.files.tabular import tables_in
+from ..resources.sources.food.files import ingredient_files
+from ..resources.sources.food.products import Shard, files_in, product_shards, read_products
 from ..resources.study import Study
-from ..resources.tabular import tables_in
 from .framework import Step, stage
 
 _AVERAGE = "national average"
@@ -37,7 +37,7 @@ def ingredients(step: Step) -> None:
     if food.ingredients:
         from tradewind.food.building import with_declared
 
-        from ..resources.food.ingredients import read_ingredients
+        from ..resources.sources.food.ingredients import read_ingredients
 
         frames = read_ingredients(food.ingredients, food.method, step.coverage)
         declaring = chain.from_iterable(map(read_products, files_in(food.declared)))
@@ -60,7 +60,7 @@ def ingredient_origins(step: Step) -> None:
         return
     from tradewind.food.origins import scores_by_origin
 
-    from ..resources.food.origins import read_origin_links
+    from ..resources.sources.food.origins import read_origin_links
 
     processes = step.read(PROCESSES)
     links = read_origin_links(
@@ -99,8 +99,8 @@ def food_estimates(step: Step) -> None:
     from tradewind.food.origins import country_code
     from tradewind.food.rows import as_tables, recipes_sum_to_one
 
-    from ..resources.food.batch import estimate_each
-    from ..resources.food.ingredients import stored_table
+    from ..resources.analysis.food.batch import estimate_each
+    from ..resources.analysis.food.table import stored_table
 
     food, shard, table = (
         step.study.food,
@@ -132,7 +132,8 @@ def diets(step: Step) -> None:
     """Yearly climate footprint of each weekly diet and basket, and of the national average."""
     from tradewind.food.diet import average_items
 
-    from ..resources.food.diets import read_diet, read_groups, stored_serving
+    from ..resources.analysis.food.diets import stored_serving
+    from ..resources.sources.food.diets import read_diet, read_groups
 
     groups = read_groups(step.study.food.diet_factors, step.coverage)
     eaten = {_AVERAGE: average_items(groups)}

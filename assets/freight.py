@@ -7,8 +7,8 @@ from tradewind.tables.freight import FREIGHT_ROUTES
 from tradewind.tables.system import MARKET_FREIGHT, PROCESSES
 from tradewind.tables.trade import SELECTION, SUPPLY
 
-from ..resources.profile import stored_originals
 from ..resources.study import Study
+from ..resources.study.profile import stored_originals
 from .framework import Step, stage
 
 
@@ -31,7 +31,7 @@ def freight(step: Step) -> None:
     if settings.method == "routes":
         from tradewind.freight.markets import mean_hauls, routed_freight
 
-        from ..resources.distances import read_routes
+        from ..resources.sources.distances import read_routes
 
         supply = step.read(SUPPLY)
         routes = read_routes(settings, step.coverage).join(supply, on=["origin", "consumer"], how="semi")

@@ -7,10 +7,10 @@ from tradewind.checks import no_dangling
 from tradewind.tables.inventory import FLOWS, INVENTORY_EMISSIONS, INVENTORY_INPUTS, INVENTORY_PROCESSES
 from tradewind.tables.system import PROFILE
 
-from ..resources.inventory import inventory_files, read_inventory
-from ..resources.inventory.grids import add_grids
-from ..resources.profile import load_profile, profile_files, profile_table
+from ..resources.sources.inventory import inventory_files, read_inventory
+from ..resources.sources.inventory.grids import add_grids
 from ..resources.study import Study
+from ..resources.study.profile import load_profile, profile_files, profile_table
 from .framework import Step, stage
 
 

@@ -10,12 +10,12 @@ from tradewind.errors import InputError, TradewindError
 from tradewind.tables.lca import LCA_CONTRIBUTIONS, LCA_SCORES
 from tradewind.tables.montecarlo import MONTE_CARLO_DRAWS
 
-from ..resources.results.reader import Demand, Reader
+from ..resources.analysis.reader import Demand, Reader
 from ..resources.study import Study
 from .framework import Step, stage
 
 if TYPE_CHECKING:
-    from ..resources.results.analysis import Analysis
+    from ..resources.analysis.supply_chain import Analysis
 
 logger = logging.getLogger("tradewind")
 _CONTRIBUTORS, _CHUNK = 25, 250
@@ -32,7 +32,7 @@ def lca_scores(step: Step) -> None:
     """Scores of the study's functional units, and their largest contributors."""
     from tradewind.lca.contributions import groupings_add_up
 
-    from ..resources.results.analysis import Analysis
+    from ..resources.analysis.supply_chain import Analysis
 
     reader = Reader(step.upstream)
     demands = _demands(step.study, reader)
@@ -63,7 +63,7 @@ def _chunks(study: Study) -> list[str]:
 )
 def monte_carlo_draws(step: Step) -> None:
     """Seeded Monte Carlo scores of the study's functional units; a partition for each chunk of draws."""
-    from ..resources.montecarlo import simulate
+    from ..resources.analysis.montecarlo import simulate
 
     settings, reader = step.study.lca, Reader(step.upstream)
     first, last = map(int, str(step.partition).split("-"))

@@ -3,7 +3,7 @@
 from tradewind.tables.impact import CATEGORIES, FACTORS, LOCATED_FACTORS, SCORES, UNREGIONALIZED_SCORES
 from tradewind.tables.system import BIOSPHERE, PROCESSES, TECHNOSPHERE
 
-from ..resources.profile import stored_geography
+from ..resources.study.profile import stored_geography
 from .framework import Step, stage
 
 

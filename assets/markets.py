@@ -4,7 +4,7 @@ from tradewind.regionalize.markets import all_processes, market_shares, origin_s
 from tradewind.tables.system import COPIES, MARKET_SHARES, PROCESSES, ROUTES, TRADED
 from tradewind.tables.trade import SELECTION, SUPPLY
 
-from ..resources.profile import stored_originals
+from ..resources.study.profile import stored_originals
 from .framework import Step, stage
 
 

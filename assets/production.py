@@ -15,9 +15,9 @@ from tradewind.tables.trade import (
 from tradewind.trade import flows, screening
 from tradewind.trade.production import estimate_production, prepared_production
 
-from ..resources.trade.ratios import concordance_files, read_ratios
-from ..resources.trade.stored import flow_batches, screened_batches
-from ..resources.trade.volumes import read_volumes
+from ..resources.sources.trade.ratios import concordance_files, read_ratios
+from ..resources.sources.trade.volumes import read_volumes
+from ..resources.store.trade_batches import flow_batches, screened_batches
 from .framework import Step, stage
 from .trade_sources import codes_in_use
 

@@ -4,7 +4,7 @@ from tradewind.checks import no_dangling
 from tradewind.regionalize.relinking import Linker, amounts_unchanged, technosphere_of
 from tradewind.tables.system import LINKS, MARKET_FREIGHT, MARKET_SHARES, PROCESSES, TECHNOSPHERE
 
-from ..resources.profile import stored_originals
+from ..resources.study.profile import stored_originals
 from .framework import Step, stage
 
 

@@ -3,8 +3,8 @@
 from tradewind.scenario.checks import shares_sum_to_one
 from tradewind.tables import scenario as tables
 
-from ..resources.scenarios.compute import compute_scenario
-from ..resources.tabular import tables_in
+from ..resources.analysis.scenarios.compute import compute_scenario
+from ..resources.files.tabular import tables_in
 from .framework import Step, stage
 
 

@@ -7,7 +7,7 @@ from tradewind.trade import reexports
 from tradewind.trade.cutoff import select_countries, shares_sum_to_one
 from tradewind.trade.flows import mean_imports
 
-from ..resources.trade.stored import screened_batches
+from ..resources.store.trade_batches import screened_batches
 from .framework import Step, stage
 
 

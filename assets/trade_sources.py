@@ -8,12 +8,12 @@ import polars as pl
 from tradewind.coverage import Coverage
 from tradewind.tables.trade import COMMODITIES, PREPARED_PRODUCTION, TRADE_FLOWS, TRADE_YEARS
 
+from ..resources.sources.trade.baci.release import Release
+from ..resources.sources.trade.baci.year import read_year
+from ..resources.sources.trade.bilateral import read_bilateral, years_table
+from ..resources.sources.trade.commodities import commodity_file, read_commodities
+from ..resources.sources.trade.prepared import read_prepared
 from ..resources.study import Study
-from ..resources.trade.baci import read_year
-from ..resources.trade.baci_release import Release
-from ..resources.trade.bilateral import read_bilateral, years_table
-from ..resources.trade.commodities import commodity_file, read_commodities
-from ..resources.trade.prepared import read_prepared
 from .framework import Source, Step, stage
 
 

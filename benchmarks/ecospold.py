@@ -18,8 +18,8 @@ from benchmarks.ecospold_release import write_release
 
 def _tradewind(release: Path) -> tuple[float, int]:
     from tradewind.coverage import Coverage
-    from tradewind.resources.inventory import read_inventory
-    from tradewind.resources.study.inventory import InventorySettings
+    from tradewind.resources.sources.inventory import read_inventory
+    from tradewind.resources.study.keys.inventory import InventorySettings
 
     start = time.perf_counter()
     read = read_inventory(InventorySettings(path=release), Coverage())

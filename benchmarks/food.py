@@ -19,9 +19,9 @@ from tradewind.food.estimate import asked_categories
 from tradewind.food.options import Options
 from tradewind.food.table import IngredientTable
 from tradewind.food.tuning import Tuning
-from tradewind.resources.food.batch import estimate_each
-from tradewind.resources.food.files import publishers_files
-from tradewind.resources.food.ingredients import open_table
+from tradewind.resources.analysis.food.batch import estimate_each
+from tradewind.resources.analysis.food.table import open_table
+from tradewind.resources.sources.food.files import publishers_files
 
 
 def accuracy(data: Path, table: IngredientTable, what: str, **options: object) -> None:

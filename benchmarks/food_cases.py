@@ -13,7 +13,7 @@ from tradewind.food.estimate import estimate
 from tradewind.food.options import Options
 from tradewind.food.table import IngredientTable
 from tradewind.food.tuning import Tuning
-from tradewind.resources.food.products import read_products
+from tradewind.resources.sources.food.products import read_products
 
 Document = dict[str, Any]
 

@@ -15,7 +15,7 @@ import numpy as np
 
 from benchmarks.food_cases import dish_misses, percentage_misses, read_documents
 from tradewind.food.tuning import Tuning
-from tradewind.resources.food.ingredients import open_table
+from tradewind.resources.analysis.food.table import open_table
 
 FOLDS, PASSES = 4, 2
 # The search starts from the first value of each: a prior that knows nothing of what an ingredient is.

@@ -14,7 +14,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from benchmarks.measure import TRADEWIND, measure
-from tradewind.resources.results import open_store
+from tradewind.resources.analysis import open_store
 
 UNITS, PROCESSES_PER_UNIT = 10_000, 3
 MARKETS = """SELECT name || ' [' || location || ']' AS label FROM processes

@@ -20,7 +20,7 @@ from benchmarks.solver import indices, technosphere_package, typical_demand
 from tradewind.inventory import Inventory
 from tradewind.lca.characterize import emission_factors
 from tradewind.lca.solver import System, solve_supply
-from tradewind.resources.montecarlo import simulate
+from tradewind.resources.analysis.montecarlo import simulate
 from tradewind.resources.store import Snapshot, open_snapshot
 from tradewind.tables.impact import FACTORS, LOCATED_FACTORS
 from tradewind.tables.system import BIOSPHERE, LINKS, PROCESSES

@@ -19,8 +19,8 @@ import polars as pl
 import tradewind
 from benchmarks.twin import STUDY, twin_settings
 from tradewind.regionalize.originals import Originals
-from tradewind.resources.profile import stored_originals
 from tradewind.resources.store import open_snapshot
+from tradewind.resources.study.profile import stored_originals
 from tradewind.tables.system import LINKS, PROCESSES
 
 USER = ["name", "product", "location", "created"]

@@ -17,11 +17,11 @@ import numpy as np
 import polars as pl
 
 from benchmarks.measure import TRADEWIND, as_flags, measure
-from tradewind.countries import country_table, numeric_codes
 from tradewind.coverage import Coverage
+from tradewind.places import country_table, numeric_codes
 from tradewind.resources.store import open_snapshot
+from tradewind.resources.store.trade_batches import screened_batches
 from tradewind.resources.study import EXAMPLE_STUDY
-from tradewind.resources.trade.stored import screened_batches
 from tradewind.tables.trade import PRODUCTION, TRADE_YEARS
 from tradewind.trade.flows import mean_imports
 from tradewind.trade.reexports import tonnes_conserved, trace_origins

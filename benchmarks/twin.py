@@ -19,10 +19,10 @@ import polars as pl
 
 from benchmarks.measure import TRADEWIND, Cost, as_flags, measure
 from tradewind.coverage import Coverage
-from tradewind.resources.factors.published import read_published
+from tradewind.resources.sources.factors.published import read_published
 from tradewind.resources.store.manifest import Manifest
 from tradewind.resources.study import Study
-from tradewind.resources.study.impact import Method
+from tradewind.resources.study.keys.impact import Method
 
 STUDY = Path(__file__).parents[1] / "examples" / "regioinvent" / "study.toml"
 HEADLINE_CATEGORIES = [

@@ -12,12 +12,12 @@ import polars as pl
 
 import tradewind
 from tradewind.coverage import Coverage
+from tradewind.resources.sources.trade.baci.release import Release
+from tradewind.resources.sources.trade.baci.year import read_year
+from tradewind.resources.sources.trade.bilateral import read_bilateral, years_table
+from tradewind.resources.sources.trade.volumes import read_volumes
 from tradewind.resources.store import open_snapshot
-from tradewind.resources.study.trade import DataFile, VolumeFile
-from tradewind.resources.trade.baci import read_year
-from tradewind.resources.trade.baci_release import Release
-from tradewind.resources.trade.bilateral import read_bilateral, years_table
-from tradewind.resources.trade.volumes import read_volumes
+from tradewind.resources.study.keys.trade import DataFile, VolumeFile
 from tradewind.tables.trade import DOMESTIC_USE_RATIOS, REPORTED_VOLUMES
 from tradewind.trade.flows import FLOW, net_exports, screened
 from tradewind.trade.production import estimate_production

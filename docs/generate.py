@@ -7,7 +7,7 @@ from pathlib import Path
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
-from tradewind.assets.framework import all_stages
+from tradewind.assets.runtime.graph import all_stages
 from tradewind.regionalize.profile import Profile
 from tradewind.resources.study import Study
 from tradewind.resources.study.toml_file import nested_models

@@ -4,10 +4,10 @@ import dagster as dg
 
 from tradewind.errors import TradewindError
 
-from ..assets.framework import all_stages
-from ..assets.framework.versions import Standing, survey, unwanted
+from ..assets.runtime.graph import all_stages, ancestors
+from ..assets.runtime.versions import Standing, survey, unwanted
 from ..resources.store.manifest import digest
-from ..resources.workspace import Workspace
+from ..resources.study.workspace import Workspace
 from .dagster_runs import sync_partitions
 from .runner import is_running, refresh
 
@@ -91,7 +91,7 @@ def _changes(group: str, workspace: Workspace) -> list[str]:
     due: list[Standing] = [s for s in survey(study, store.root) if s.state != "fresh"]
     assets = {standing.asset for standing in due}
     recipes = (s.recipe for s in due if s.recipe.stage.group == group)
-    changes = [recipe.version for recipe in recipes if not recipe.stage.ancestors() & assets]
+    changes = [recipe.version for recipe in recipes if not ancestors(recipe.stage) & assets]
     manifest = store.create()
     return changes + [
         id_ for s in all_stages().values() if s.group == group for id_ in unwanted(s, study, manifest)

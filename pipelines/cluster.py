@@ -11,11 +11,11 @@ import dagster as dg
 
 from tradewind.errors import TradewindError
 
-from ..assets.framework import all_stages
-from ..assets.framework.definition import op_of
-from ..assets.framework.versions import Standing
-from ..resources.instance import QUIET_RUN
-from ..resources.workspace import Workspace
+from ..assets.runtime.definition import op_of
+from ..assets.runtime.graph import all_stages
+from ..assets.runtime.versions import Standing
+from ..resources.store.history import QUIET_RUN
+from ..resources.study.workspace import Workspace
 
 logger = logging.getLogger("tradewind")
 

@@ -9,12 +9,12 @@ from sqlalchemy.exc import DatabaseError
 
 from tradewind.errors import StoreError, TradewindError, suggestion
 
-from ..assets.framework import all_stages
-from ..assets.framework.definition import all_assets
-from ..assets.framework.versions import Standing
-from ..resources.instance import QUIET_RUN, open_instance
+from ..assets.runtime.definition import all_assets
+from ..assets.runtime.graph import all_stages, ancestors
+from ..assets.runtime.versions import Standing
+from ..resources.store.history import QUIET_RUN, open_instance
 from ..resources.study import Study
-from ..resources.workspace import Workspace
+from ..resources.study.workspace import Workspace
 from .cluster import dask_scheduler, materialize_on_dask
 
 _OUR_RUNS = {"tradewind/started_by": "runner"}
@@ -51,15 +51,15 @@ def _waves(due: Sequence[Standing]) -> Iterator[list[Standing]]:
     waiting = list(due)
     while waiting:
         unfinished = {standing.asset for standing in waiting}
-        wave = [s for s in waiting if s.partition and not s.recipe.stage.ancestors() & unfinished]
+        wave = [s for s in waiting if s.partition and not ancestors(s.recipe.stage) & unfinished]
         if not wave:
             partitioned = {standing.asset for standing in waiting if standing.partition}
             # A run orders only the assets in it, and misses a dependency through one that is not due.
             skipped = {
-                key for key, stage in all_stages().items() if stage.ancestors() & unfinished
+                key for key, stage in all_stages().items() if ancestors(stage) & unfinished
             } - unfinished
             outside = partitioned | skipped
-            blocked = [s for s in waiting if s.partition or s.recipe.stage.ancestors() & outside]
+            blocked = [s for s in waiting if s.partition or ancestors(s.recipe.stage) & outside]
             wave = [standing for standing in waiting if standing not in blocked]
         yield wave
         waiting = [standing for standing in waiting if standing not in wave]

@@ -2,8 +2,8 @@
 
 import dagster as dg
 
-from ..assets.framework.definition import all_assets
-from ..resources.workspace import Workspace
+from ..assets.runtime.definition import all_assets
+from ..resources.study.workspace import Workspace
 from .automation import partition_sensor, refresh_job, refresh_schedule, source_sensors
 
 

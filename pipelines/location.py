@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from ..resources.workspace import Workspace
+from ..resources.study.workspace import Workspace
 from .commands.options import DEFAULT_STORE, WORKSPACE_VARIABLE
 from .definitions import build_definitions
 

@@ -10,10 +10,10 @@ from filelock import FileLock, Timeout
 
 from tradewind.errors import StoreError
 
-from ..assets.framework import all_stages
-from ..assets.framework.versions import Standing, survey, unwanted
+from ..assets.runtime.graph import all_stages, ancestors
+from ..assets.runtime.versions import Standing, survey, unwanted
 from ..resources.study import EXAMPLE_STUDY
-from ..resources.workspace import Workspace
+from ..resources.study.workspace import Workspace
 from .commands.options import DEFAULT_STORE
 
 logger = logging.getLogger("tradewind")
@@ -36,7 +36,7 @@ def run(
             they are missing or stale, and downstream ones not at all.
     """
     last = None if study else Workspace.last_used(store)
-    if last and Path(last.study_file).parts[-3:] != EXAMPLE_STUDY.parts[-3:]:
+    if last and Path(last.study_file) != EXAMPLE_STUDY:
         raise StoreError(
             f"{store} holds the study {last.study_file}, which the built-in example would replace. "
             "Name that study, or choose another --store."
@@ -84,7 +84,7 @@ def is_running(store_root: Path) -> bool:
 def _due(standings: list[Standing], chosen: set[str] | None) -> list[Standing]:
     if chosen is None:
         return [standing for standing in standings if standing.state != "fresh"]
-    needed = {ancestor for key in chosen for ancestor in all_stages()[key].ancestors()}
+    needed = {ancestor for key in chosen for ancestor in ancestors(all_stages()[key])}
     return [s for s in standings if s.asset in chosen or (s.asset in needed and s.state != "fresh")]
 
 

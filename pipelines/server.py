@@ -9,8 +9,8 @@ from contextlib import suppress
 
 from tradewind.errors import TradewindError
 
-from ..resources.instance import dagster_home, open_instance
-from ..resources.workspace import Workspace
+from ..resources.store.history import dagster_home, open_instance
+from ..resources.study.workspace import Workspace
 from .commands.options import WORKSPACE_VARIABLE
 from .dagster_runs import sync_partitions
 

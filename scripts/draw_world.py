@@ -12,7 +12,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from tradewind.countries import numeric_codes, to_iso2
+from tradewind.places import numeric_codes, to_iso2
 
 Points = NDArray[np.float64]
 _SCALE, _CENTRE = 184, (500, 246)

@@ -17,14 +17,14 @@ from tradewind.errors import (
 
 if TYPE_CHECKING:  # these resolve once installed, where the outer layers lie inside this package
     from tradewind.pipelines.runner import run  # pyright: ignore[reportMissingImports]
-    from tradewind.resources.export import export_brightway  # pyright: ignore[reportMissingImports]
-    from tradewind.resources.food.api import (  # pyright: ignore[reportMissingImports]
+    from tradewind.resources.analysis.food.api import (  # pyright: ignore[reportMissingImports]
         ImpactEstimator,
         diet_footprint,
         estimate_impacts,
     )
-    from tradewind.resources.results import Store, open_store  # pyright: ignore[reportMissingImports]
-    from tradewind.resources.scenarios.apply import apply_scenario  # pyright: ignore[reportMissingImports]
+    from tradewind.resources.analysis.scenarios.apply import apply_scenario  # pyright: ignore[reportMissingImports]
+    from tradewind.resources.analysis.store import Store, open_store  # pyright: ignore[reportMissingImports]
+    from tradewind.resources.export.brightway import export_brightway  # pyright: ignore[reportMissingImports]
 
 __all__ = [
     "ImpactEstimator",
@@ -45,14 +45,14 @@ __all__ = [
 
 # Loaded on first use, so that reading a score never pays for Dagster and the method never imports I/O.
 _HOME_OF = {
-    "Store": "tradewind.resources.results",
-    "open_store": "tradewind.resources.results",
+    "Store": "tradewind.resources.analysis.store",
+    "open_store": "tradewind.resources.analysis.store",
     "run": "tradewind.pipelines.runner",
-    "apply_scenario": "tradewind.resources.scenarios.apply",
-    "export_brightway": "tradewind.resources.export",
-    "ImpactEstimator": "tradewind.resources.food.api",
-    "estimate_impacts": "tradewind.resources.food.api",
-    "diet_footprint": "tradewind.resources.food.api",
+    "apply_scenario": "tradewind.resources.analysis.scenarios.apply",
+    "export_brightway": "tradewind.resources.export.brightway",
+    "ImpactEstimator": "tradewind.resources.analysis.food.api",
+    "estimate_impacts": "tradewind.resources.analysis.food.api",
+    "diet_footprint": "tradewind.resources.analysis.food.api",
 }
 
 

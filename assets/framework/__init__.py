@@ -1,6 +1,6 @@
-"""What all assets share: declaring a stage, versioning it, running it, and showing it to Dagster."""
+"""What every asset is written with: the declaration of a stage, and the step that its function gets."""
 
-from .stage import Source, Stage, all_stages, stage
+from .stage import Source, Stage, stage
 from .step import Step
 
-__all__ = ["Source", "Stage", "Step", "all_stages", "stage"]
+__all__ = ["Source", "Stage", "Step", "stage"]

@@ -2,20 +2,14 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache
-from graphlib import TopologicalSorter
-from importlib import import_module
 from inspect import getdoc
 from pathlib import Path
-from pkgutil import iter_modules
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from tradewind.tables import Table
 
 from ...resources.study import Study
-
-if TYPE_CHECKING:
-    from .step import Step
+from .step import Step
 
 
 class Source(NamedTuple):
@@ -32,7 +26,7 @@ Sources = Callable[[Study, str | None], Iterable[Path | Source | None]]
 class Stage:
     key: str
     description: str
-    compute: "Callable[[Step], None]"
+    compute: Callable[[Step], None]
     group: str
     writes: Sequence[Table]
     after: Sequence[str]
@@ -44,9 +38,6 @@ class Stage:
     def partitions_of(self, study: Study) -> Sequence[str | None]:
         return self.partitions(study) if self.partitions else [None]
 
-    def ancestors(self) -> set[str]:
-        return {key for parent in self.after for key in (parent, *all_stages()[parent].ancestors())}
-
 
 def stage(
     *,
@@ -57,7 +48,7 @@ def stage(
     sources: Sources | None = None,
     partitions: Callable[[Study], Sequence[str]] | None = None,
     checks: Mapping[str, str] | None = None,
-) -> "Callable[[Callable[[Step], None]], Stage]":
+) -> Callable[[Callable[[Step], None]], Stage]:
     """Declare an asset, named and described by the function.
 
     Args:
@@ -69,18 +60,8 @@ def stage(
         checks: name and meaning of each blocking check, which the function must `verify`.
     """
 
-    def declare(compute: "Callable[[Step], None]") -> Stage:
+    def declare(compute: Callable[[Step], None]) -> Stage:
         described = (compute.__name__, getdoc(compute) or "", compute)
         return Stage(*described, group, writes, after, settings, sources, partitions, checks or {})
 
     return declare
-
-
-@cache
-def all_stages() -> dict[str, Stage]:
-    """The stages of every module in the assets package, upstream ones first."""
-    package = import_module("..", __package__)
-    modules = [import_module(f".{found.name}", package.__name__) for found in iter_modules(package.__path__)]
-    stages = {item.key: item for m in modules for item in vars(m).values() if isinstance(item, Stage)}
-    order = TopologicalSorter({key: sorted(stages[key].after) for key in sorted(stages)}).static_order()
-    return {key: stages[key] for key in order}

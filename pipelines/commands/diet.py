@@ -55,7 +55,7 @@ def diet(
     """The yearly climate footprint of a weekly diet, beside the French average."""
     from tradewind.food.diet import average_items, footprint, group_items
 
-    from ...resources.food.diets import read_diet, read_groups
+    from ...resources.sources.food.diets import read_diet, read_groups
 
     notes: set[str] = set()
 
@@ -96,8 +96,8 @@ def _pair(assignment: str) -> tuple[str, float | str]:
 
 
 def _stored(code: str, grams: float, store: Path) -> tuple["Serving", str | None]:
-    from ...resources.food.diets import stored_serving
-    from ...resources.results.provenance import setting
+    from ...resources.analysis.food.diets import stored_serving
+    from ...resources.analysis.provenance import setting
     from ...resources.store import open_snapshot
 
     with open_snapshot(store) as snapshot:
@@ -116,9 +116,9 @@ def _estimated(
     from tradewind.food.categories import CLIMATE
     from tradewind.food.diet import serving_of
 
-    from ...resources.food.api import estimate_impacts
-    from ...resources.food.batch import identity
-    from ...resources.food.products import read_products
+    from ...resources.analysis.food.api import estimate_impacts
+    from ...resources.analysis.food.batch import identity
+    from ...resources.sources.food.products import read_products
 
     named = (
         p

@@ -37,7 +37,7 @@ def brightway(
     store: StoreOption = DEFAULT_STORE,
 ) -> None:
     """Write the databases, located flows and methods into a Brightway project."""
-    from ...resources.export import export_brightway
+    from ...resources.export.brightway import export_brightway
 
     with showing_progress():
         export_brightway(

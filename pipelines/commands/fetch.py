@@ -30,8 +30,8 @@ def fetch(
     """Download open data from its publisher."""
     import polars as pl
 
-    from ...resources.fetch import fetch
-    from ...resources.fetch.sources import source_named
+    from ...resources.sources.fetch import fetch
+    from ...resources.sources.fetch.sources import source_named
 
     chosen = source_named(source)
     typer.echo(f"{chosen.title}\nLicence: {chosen.licence}\nTerms: {chosen.page}", err=True)

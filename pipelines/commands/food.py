@@ -67,10 +67,10 @@ def food(
     from tradewind.food.origins import country_code
     from tradewind.food.result import SCOPE
 
-    from ...resources.food.batch import estimate_each, identity
-    from ...resources.food.ingredients import open_table
-    from ...resources.food.products import read_products
-    from ...resources.results.report_files import check_target
+    from ...resources.analysis.food.batch import estimate_each, identity
+    from ...resources.analysis.food.table import open_table
+    from ...resources.files.targets import check_target
+    from ...resources.sources.food.products import read_products
 
     given = {"seed": seed, "quantity": quantity, "constraints": constraints} | _parsed(parameters or [])
     options, sold_in = Options.of(**given), country_code(country) if country else None
@@ -118,7 +118,7 @@ def _parsed(assignments: list[str]) -> dict[str, Any]:
 def _with_page(result: dict[str, Any], file: Path) -> Results:
     from tradewind.report.food import food_page
 
-    from ...resources.results.report_files import write_text
+    from ...resources.files.targets import write_text
 
     if "error" in result:
         raise TradewindError(result["error"])

@@ -15,9 +15,9 @@ from .output import print_frame, readable, showing_progress
 if TYPE_CHECKING:
     import polars as pl
 
-    from ...resources.results.analysis import Analysis
-    from ...resources.results.reader import Demand, Reader
-    from ...resources.results.uncertainty import Sampling
+    from ...resources.analysis.reader import Demand, Reader
+    from ...resources.analysis.supply_chain import Analysis
+    from ...resources.analysis.uncertainty import Sampling
 
 app = typer.Typer()
 logger = logging.getLogger("tradewind")
@@ -63,9 +63,9 @@ def lca(
     form: FormatOption = Format.TABLE,
 ) -> None:
     """Score a functional unit, and see where its impact comes from."""
-    from ...resources.results.provenance import setting
-    from ...resources.results.reader import reading
-    from ...resources.results.uncertainty import Sampling
+    from ...resources.analysis.provenance import setting
+    from ...resources.analysis.reader import reading
+    from ...resources.analysis.uncertainty import Sampling
 
     sampling = Sampling(draws, seed, trade_uncertainty)
     _check_options(compare, by, show, sampling, report)
@@ -74,7 +74,7 @@ def lca(
         scores = reader.score(demands, category)
         drawn = _draw(reader, demands, category, sampling) if draws else None
         if report:
-            from ...resources.results.reports import write_report
+            from ...resources.analysis.reports import write_report
 
             write_report(report, _analysis(reader, demands, category), drawn, sampling)
             print(f"Wrote {report}", file=sys.stderr)
@@ -104,7 +104,7 @@ def _check_options(
     if show == "pairs" and not compare:
         raise TradewindError("Pairs are of alternatives. Add --compare.")
     if report:
-        from ...resources.results.report_files import check_target
+        from ...resources.files.targets import check_target
 
         check_target(report, ".html", ".json")
 
@@ -133,7 +133,7 @@ def _parsed(argument: str) -> dict[str, float]:
 def _draw(
     reader: "Reader", demands: "dict[str, Demand]", category: str | None, sampling: "Sampling"
 ) -> "pl.DataFrame":
-    from ...resources.results.uncertainty import draw_scores
+    from ...resources.analysis.uncertainty import draw_scores
 
     def progress(done: int) -> None:
         # A log file has no spinner, so each tenth of the way also gets a line.
@@ -148,7 +148,7 @@ def _draw(
 def _print_scores(
     reader: "Reader", scores: "pl.DataFrame", drawn: "pl.DataFrame | None", show: Part, form: Format
 ) -> None:
-    from ...resources.results.uncertainty import with_categories
+    from ...resources.analysis.uncertainty import with_categories
 
     several = scores["alternative"].n_unique() > 1
     hidden = ["category_key"] if several else ["category_key", "alternative"]
@@ -166,7 +166,7 @@ def _print_scores(
 
 
 def _analysis(reader: "Reader", demands: "dict[str, Demand]", category: str | None) -> "Analysis":
-    from ...resources.results.analysis import Analysis
+    from ...resources.analysis.supply_chain import Analysis
 
     [demand] = demands.values()
     return Analysis(reader, demand, category)

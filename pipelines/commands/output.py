@@ -22,7 +22,7 @@ def print_frame(frame: "pl.DataFrame", form: Format, title: str | None = None) -
     if form is Format.JSON:
         print_json(frame.fill_nan(None).to_dicts())
     elif form is Format.CSV:
-        from ...resources.csv_text import to_csv
+        from ...resources.files.csv_text import to_csv
 
         sys.stdout.write(to_csv(frame))
     else:

@@ -44,8 +44,8 @@ def scenario(
     form: FormatOption = Format.TABLE,
 ) -> None:
     """Edit production volumes, and see every score move. The baseline is never altered."""
-    from ...resources.scenarios.apply import apply_scenario
-    from ...resources.scenarios.comparison import open_comparison
+    from ...resources.analysis.scenarios.apply import apply_scenario
+    from ...resources.analysis.scenarios.comparison import open_comparison
 
     if edits:
         with showing_progress():
@@ -84,7 +84,7 @@ def volumes(
     from tradewind.scenario.comparison import current_volumes
     from tradewind.tables.system import PROCESSES
 
-    from ...resources.scenarios.workbook import write_volumes
+    from ...resources.export.volumes import write_volumes
     from ...resources.store import open_snapshot
 
     with open_snapshot(store) as snapshot:

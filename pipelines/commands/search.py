@@ -25,7 +25,7 @@ def search(
     form: FormatOption = Format.TABLE,
 ) -> None:
     """Find processes."""
-    from ...resources.results.reader import reading
+    from ...resources.analysis.reader import reading
 
     with reading(store, scenario) as reader:
         found = reader.finder.search(" ".join(text), location, kind)

@@ -18,8 +18,8 @@ def status(
     form: FormatOption = Format.TABLE,
 ) -> None:
     """Show which assets are fresh, stale or missing, and why. Without STUDY: that of the last run."""
-    from ...assets.framework.status import status_table
-    from ...resources.workspace import Workspace
+    from ...assets.runtime.status import status_table
+    from ...resources.study.workspace import Workspace
 
     workspace = Workspace.resumed(study, store, overrides or ())
     table = status_table(workspace.study(), workspace.store().root)

@@ -17,7 +17,7 @@ def ui(
     port: Annotated[int, typer.Option(min=1, max=65535, help="Port on 127.0.0.1.")] = 3000,
 ) -> None:
     """Open Dagster's UI, with schedules and sensors. Without STUDY: the store's own, else the example."""
-    from ...resources.workspace import Workspace
+    from ...resources.study.workspace import Workspace
     from ..server import serve
 
     raise typer.Exit(serve(Workspace.resumed(study, store, overrides or ()), port))

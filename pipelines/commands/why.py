@@ -35,8 +35,8 @@ def why(
     form: FormatOption = Format.TABLE,
 ) -> None:
     """Show a market's or copy's template, and the trade and production behind its shares."""
-    from ...resources.results.reader import reading
-    from ...resources.results.why import explanation
+    from ...resources.analysis.reader import reading
+    from ...resources.analysis.why import explanation
 
     with reading(store, scenario) as reader:
         parts = explanation(reader, process, category)
@@ -66,8 +66,8 @@ def product(
     form: FormatOption = Format.TABLE,
 ) -> None:
     """Compare a product's production and consumption markets in all countries."""
-    from ...resources.results.products import comparison, write_product_page
-    from ...resources.results.reader import reading
+    from ...resources.analysis.products import comparison, write_product_page
+    from ...resources.analysis.reader import reading
 
     with reading(store, scenario) as reader:
         compared = comparison(reader, name, category)

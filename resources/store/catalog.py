@@ -7,7 +7,7 @@ from uuid import uuid4
 
 from tradewind.tables import all_tables
 
-from ..files import replacing
+from ..files.atomic import replacing
 from .manifest import Records, digest
 
 if TYPE_CHECKING:

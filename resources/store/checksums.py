@@ -8,7 +8,7 @@ from pathlib import Path
 
 from tradewind.errors import InputError
 
-from ..files import replacing
+from ..files.atomic import replacing
 from .manifest import digest
 
 # Some file systems count time in steps this coarse, so a younger file may change again unnoticed.

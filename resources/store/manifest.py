@@ -13,7 +13,7 @@ from typing import Any, Self
 
 from tradewind.errors import StoreError
 
-from ..files import replacing
+from ..files.atomic import replacing
 
 FORMAT_VERSION = 1
 MANIFEST = "manifest.json"

@@ -10,7 +10,7 @@ import polars as pl
 from tradewind.errors import StoreError
 from tradewind.tables import Table
 
-from ..files import replacing
+from ..files.atomic import replacing
 from .catalog import CATALOG, catalog_stamp, has_outside_readers, write_catalog
 from .lease import LEASE, hold_lease, without_readers
 from .manifest import MANIFEST, Manifest, Record, digest, record_id

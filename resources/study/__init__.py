@@ -6,19 +6,19 @@ from typing import Any
 
 from pydantic import Field, PrivateAttr
 
-from .food import FoodSettings
-from .freight import FreightSettings
-from .impact import ImpactSettings
-from .inventory import InventorySettings
-from .lca import LcaSettings
-from .operations import OperationSettings
-from .regionalize import RegionalizeSettings
-from .scenarios import ScenarioSettings
-from .section import Section
+from .keys.food import FoodSettings
+from .keys.freight import FreightSettings
+from .keys.impact import ImpactSettings
+from .keys.inventory import InventorySettings
+from .keys.lca import LcaSettings
+from .keys.operations import OperationSettings
+from .keys.regionalize import RegionalizeSettings
+from .keys.scenarios import ScenarioSettings
+from .keys.section import Section
+from .keys.trade import ProductionSettings, TradeSettings
 from .toml_file import apply_overrides, read_toml, validated
-from .trade import ProductionSettings, TradeSettings
 
-EXAMPLE_STUDY = Path(__file__).parents[1] / "example" / "study.toml"
+EXAMPLE_STUDY = Path(__file__).parent / "example" / "study.toml"
 
 
 class Study(Section):

@@ -8,8 +8,8 @@ import pytest
 import tradewind
 from tests.support import tradewind_cli
 from tradewind.errors import TradewindError
-from tradewind.resources.scenarios import with_scenario
 from tradewind.resources.store import open_snapshot
+from tradewind.resources.store.overlay import with_scenario
 from tradewind.tables.impact import SCORES
 from tradewind.tables.system import PROCESSES
 
@@ -77,7 +77,7 @@ def test_nothing_is_replaced_unasked_and_a_failure_changes_nothing(bd, example_s
     with pytest.raises(TradewindError, match="of its own named 'mine'"):
         tradewind.export_brightway(example_store, "kept", "mine", replace=True)
     with monkeypatch.context() as patch:
-        patch.setattr("tradewind.resources.export.into_project.write_method", fail)
+        patch.setattr("tradewind.resources.export.brightway.into_project.write_method", fail)
         for project in ("kept", "never made"):
             with pytest.raises(TradewindError, match="No space left"):
                 tradewind.export_brightway(example_store, project, scenario="china-80", replace=True)

@@ -15,10 +15,10 @@ import pytest
 from tradewind.coverage import Coverage
 from tradewind.errors import InputError
 from tradewind.lca.scoring import score_unregionalized
-from tradewind.resources.factors import read_factors
-from tradewind.resources.geography import load_geography
-from tradewind.resources.inventory import read_inventory
+from tradewind.resources.sources.factors import read_factors
+from tradewind.resources.sources.inventory import read_inventory
 from tradewind.resources.study import Study
+from tradewind.resources.study.geography import load_geography
 
 # Brightway takes its folder from the environment on import, so it gets a process of its own.
 WRITE = """
@@ -112,7 +112,7 @@ def test_a_doubtful_choice_lists_the_options(project, settings, message):
 def test_workers_read_the_same(project, monkeypatch):
     settings = study_of(project[0], database="back").inventory
     alone = read_inventory(settings, Coverage())
-    monkeypatch.setattr("tradewind.resources.inventory.brightway._FEWEST_FOR_WORKERS", 1)
+    monkeypatch.setattr("tradewind.resources.sources.inventory.brightway._FEWEST_FOR_WORKERS", 1)
     assert read_inventory(settings, Coverage()).emissions.equals(alone.emissions)
 
 

@@ -4,9 +4,9 @@ import pytest
 from tests.support import tradewind_cli
 from tradewind.coverage import Coverage
 from tradewind.errors import InputError
-from tradewind.resources.example_copy import copy_example
-from tradewind.resources.inventory import read_inventory
+from tradewind.resources.sources.inventory import read_inventory
 from tradewind.resources.study import EXAMPLE_STUDY, load_study
+from tradewind.resources.study.example_copy import copy_example
 
 EXAMPLE = EXAMPLE_STUDY.parent
 

@@ -6,7 +6,7 @@ import pytest
 from tradewind.coverage import Coverage
 from tradewind.errors import InputError
 from tradewind.lca.matching import count_unmatched
-from tradewind.resources.factors import read_factors
+from tradewind.resources.sources.factors import read_factors
 from tradewind.resources.study import Study
 from tradewind.tables.inventory import FLOWS
 

@@ -13,9 +13,9 @@ import pytest
 
 from tests.support import tradewind_cli, tradewind_json
 from tradewind.errors import TradewindError
-from tradewind.resources import limits
-from tradewind.resources.fetch import fetch, transfer
-from tradewind.resources.fetch.sources import SOURCES, File, Source, source_named
+from tradewind.resources.files import limits
+from tradewind.resources.sources.fetch import fetch, transfer
+from tradewind.resources.sources.fetch.sources import SOURCES, File, Source, source_named
 
 
 def zipped(seed):

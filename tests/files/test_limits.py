@@ -5,8 +5,8 @@ import pytest
 import xlsxwriter
 
 from tradewind.errors import InputError
-from tradewind.resources import limits
-from tradewind.resources.tabular import read_cells, read_text
+from tradewind.resources.files import limits
+from tradewind.resources.files.tabular import read_cells, read_text
 
 
 @pytest.fixture

@@ -8,7 +8,7 @@ import xlsxwriter
 
 from tradewind.coverage import Coverage
 from tradewind.errors import InputError
-from tradewind.resources.inventory.plain import read_plain
+from tradewind.resources.sources.inventory.plain import read_plain
 
 TABLES = {
     "processes": """process_id,name,product,location,unit,output_amount,comment

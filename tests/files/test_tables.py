@@ -9,7 +9,14 @@ import xlsxwriter
 
 from tradewind.coverage import Coverage
 from tradewind.errors import InputError
-from tradewind.resources.tabular import Field, parse_numbers, read_cells, read_header, read_json, read_table
+from tradewind.resources.files.tabular import (
+    Field,
+    parse_numbers,
+    read_cells,
+    read_header,
+    read_json,
+    read_table,
+)
 
 FIELDS = [Field("product"), Field("country"), Field("hs"), Field("tonnes", "number")]
 CLEAN = 'product,country,hs,tonnes\n"café, green",Türkiye,090111,1234.5\nzinc,NA,9999AA,-0.25\n'

@@ -5,7 +5,7 @@ from tests.food.pantry import CLIMATE, label
 from tests.support import tradewind_cli, tradewind_json
 from tradewind.errors import InputError
 from tradewind.food.diet import GROUPS
-from tradewind.resources.food.diets import read_diet, read_groups
+from tradewind.resources.sources.food.diets import read_diet, read_groups
 
 
 def test_the_published_check_values():

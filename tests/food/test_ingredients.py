@@ -15,8 +15,9 @@ from tradewind.food.building import with_declared
 from tradewind.food.estimate import estimate
 from tradewind.food.options import Options
 from tradewind.food.table import IngredientTable
-from tradewind.resources.food.batch import estimate_each
-from tradewind.resources.food.ingredients import open_table, read_ingredients, stored_table
+from tradewind.resources.analysis.food.batch import estimate_each
+from tradewind.resources.analysis.food.table import open_table, stored_table
+from tradewind.resources.sources.food.ingredients import read_ingredients
 from tradewind.resources.store import open_snapshot
 from tradewind.tables.food import INGREDIENTS
 

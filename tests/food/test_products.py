@@ -12,9 +12,9 @@ from tests.support import tradewind_cli, tradewind_json
 from tradewind.errors import InputError
 from tradewind.food.label import read_label
 from tradewind.report.food import food_page
-from tradewind.resources.food import products as product_files
-from tradewind.resources.food.ingredients import EXAMPLE_TABLE
-from tradewind.resources.food.products import product_shards, read_products
+from tradewind.resources.analysis.food.table import EXAMPLE_TABLE
+from tradewind.resources.sources.food import products as product_files
+from tradewind.resources.sources.food.products import product_shards, read_products
 from tradewind.resources.store import open_snapshot
 
 SHELF = EXAMPLE_TABLE.parent / "products" / "shelf.jsonl"

@@ -5,8 +5,8 @@ import pytest
 
 from tradewind.coverage import Coverage
 from tradewind.freight.markets import mean_hauls, routed_freight
-from tradewind.geography import Geography
 from tradewind.inventory import Inventory
+from tradewind.places.geography import Geography
 from tradewind.regionalize.originals import Originals
 from tradewind.regionalize.profile import Profile
 from tradewind.tables.inventory import FLOWS, INVENTORY_EMISSIONS, INVENTORY_INPUTS

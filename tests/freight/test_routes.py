@@ -5,10 +5,10 @@ import searoute
 from tradewind.coverage import Coverage
 from tradewind.errors import InputError
 from tradewind.freight.routes import DETOUR
-from tradewind.resources.distances import read_routes
-from tradewind.resources.distances.built_in import built_in_facts
-from tradewind.resources.distances.published import read_cerdi, read_geodist
-from tradewind.resources.study.freight import FreightSettings
+from tradewind.resources.sources.distances import read_routes
+from tradewind.resources.sources.distances.built_in import built_in_facts
+from tradewind.resources.sources.distances.published import read_cerdi, read_geodist
+from tradewind.resources.study.keys.freight import FreightSettings
 
 PAIR = ["origin", "consumer"]
 

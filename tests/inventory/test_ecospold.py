@@ -12,11 +12,11 @@ from polars.testing import assert_frame_equal
 from benchmarks.ecospold_release import write_release
 from tradewind.coverage import Coverage
 from tradewind.errors import InputError
-from tradewind.resources.inventory import read_inventory
-from tradewind.resources.inventory.ecospold import read_ecospold
-from tradewind.resources.profile import load_profile
+from tradewind.resources.sources.inventory import read_inventory
+from tradewind.resources.sources.inventory.ecospold import read_ecospold
 from tradewind.resources.study import Study
-from tradewind.resources.study.inventory import InventorySettings
+from tradewind.resources.study.keys.inventory import InventorySettings
+from tradewind.resources.study.profile import load_profile
 
 
 def read(path, coverage=None):
@@ -132,7 +132,7 @@ def test_archives_and_workers_give_the_same_inventory(release, tmp_path, monkeyp
         with py7zr.SevenZipFile(path, "w", filters=[{"id": py7zr.FILTER_COPY}]) as archive:
             archive.writeall(release / "datasets", "datasets")
     else:
-        monkeypatch.setattr("tradewind.resources.inventory.ecospold._FEWEST_FOR_WORKERS", 2)
+        monkeypatch.setattr("tradewind.resources.sources.inventory.ecospold._FEWEST_FOR_WORKERS", 2)
         path = release
     for table, frame in read(path).tables().items():
         assert_frame_equal(frame, expected.tables()[table], check_exact=True)

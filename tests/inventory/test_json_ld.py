@@ -6,8 +6,8 @@ import polars as pl
 import pytest
 
 from tradewind.coverage import Coverage
-from tradewind.resources.inventory import read_inventory
-from tradewind.resources.study.inventory import InventorySettings
+from tradewind.resources.sources.inventory import read_inventory
+from tradewind.resources.study.keys.inventory import InventorySettings
 
 KEYS = {
     1: ("input", "quantitativeReference", "avoidedProduct"),

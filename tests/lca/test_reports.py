@@ -9,11 +9,11 @@ from lxml import html
 from tradewind import TradewindError
 from tradewind.report import charts
 from tradewind.report.page import number
-from tradewind.resources.results.analysis import Analysis
-from tradewind.resources.results.products import comparison, write_product_page
-from tradewind.resources.results.reader import reading
-from tradewind.resources.results.reports import write_report
-from tradewind.resources.results.uncertainty import Sampling
+from tradewind.resources.analysis.products import comparison, write_product_page
+from tradewind.resources.analysis.reader import reading
+from tradewind.resources.analysis.reports import write_report
+from tradewind.resources.analysis.supply_chain import Analysis
+from tradewind.resources.analysis.uncertainty import Sampling
 
 
 def figures(file):

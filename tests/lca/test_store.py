@@ -11,7 +11,7 @@ from tests.support import tradewind_cli, tradewind_json
 from tradewind import TradewindError, open_store
 from tradewind.assets.lca import _demands
 from tradewind.pipelines.commands.lca import _parsed
-from tradewind.resources.results.reader import reading
+from tradewind.resources.analysis.reader import reading
 from tradewind.resources.study import load_study
 
 INGOT = "aluminium, primary, ingot"

@@ -9,10 +9,10 @@ from polars.testing import assert_frame_equal
 
 from tradewind.errors import TradewindError
 from tradewind.lca.montecarlo.trade import yearly_origins
-from tradewind.resources.montecarlo import simulate
-from tradewind.resources.scenarios import with_scenario
+from tradewind.resources.analysis.montecarlo import simulate
 from tradewind.resources.store import open_snapshot
-from tradewind.resources.trade.stored import screened_batches
+from tradewind.resources.store.overlay import with_scenario
+from tradewind.resources.store.trade_batches import screened_batches
 from tradewind.tables.impact import CATEGORIES, SCORES
 from tradewind.tables.system import MARKET_SHARES, PROCESSES
 from tradewind.tables.trade import NET_EXPORTS, PRODUCTION, SELECTION, SUPPLY, TRADE_YEARS

@@ -10,7 +10,7 @@ import pytest
 from filelock import FileLock
 
 from tests.support import COMMAND, assert_same_tables, tradewind_cli
-from tradewind.assets.framework import all_stages
+from tradewind.assets.runtime.graph import all_stages
 from tradewind.errors import TradewindError
 from tradewind.resources.store import StoreWriter, open_snapshot
 from tradewind.resources.store.manifest import Manifest, stored_version

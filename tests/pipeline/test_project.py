@@ -14,7 +14,7 @@ import tradewind
 from tests.support import REPOSITORY, assert_same_tables
 from tradewind.pipelines.definitions import build_definitions
 from tradewind.resources.store import open_snapshot
-from tradewind.resources.workspace import Workspace
+from tradewind.resources.study.workspace import Workspace
 from tradewind.tables import all_tables
 
 LAYERS = ["tradewind", "resources", "assets", "pipelines"]

@@ -7,16 +7,16 @@ import dagster as dg
 import pytest
 
 from tests.support import assert_same_tables, tradewind_cli, tradewind_json
-from tradewind.assets.framework import all_stages
-from tradewind.assets.framework.status import status_table
+from tradewind.assets.runtime.graph import all_stages, ancestors
+from tradewind.assets.runtime.status import status_table
 from tradewind.checks import Verdict
 from tradewind.errors import CheckError, InputError, StoreError, TradewindError
 from tradewind.pipelines import runner
 from tradewind.pipelines.automation import source_sensors
-from tradewind.resources.instance import open_instance
 from tradewind.resources.store import open_snapshot
+from tradewind.resources.store.history import open_instance
 from tradewind.resources.study import load_study
-from tradewind.resources.workspace import Workspace
+from tradewind.resources.study.workspace import Workspace
 from tradewind.tables.trade import SELECTION
 
 
@@ -32,7 +32,7 @@ def assets(outputs):
 def from_on(key, project):
     """The asset and those of its descendants that the study has."""
     study = load_study(project.study)
-    return {s.key for s in all_stages().values() if key in {s.key, *s.ancestors()} and s.partitions_of(study)}
+    return {s.key for s in all_stages().values() if key in {s.key, *ancestors(s)} and s.partitions_of(study)}
 
 
 def change_a_year(project):

@@ -3,8 +3,8 @@ import codecs
 import pytest
 
 from tradewind.errors import TradewindError
-from tradewind.resources.profile import load_profile
 from tradewind.resources.study import load_study
+from tradewind.resources.study.profile import load_profile
 
 MINIMAL = '[inventory]\npath = "data"\n'
 

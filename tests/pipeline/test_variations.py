@@ -5,10 +5,10 @@ from importlib.util import find_spec
 
 import pytest
 
-from tradewind.resources.profile import listed_non_traded, load_profile, profile_table
+from tradewind.resources.sources.trade.commodities import commodity_file, read_commodities
 from tradewind.resources.store import open_snapshot
 from tradewind.resources.study import load_study
-from tradewind.resources.trade.commodities import commodity_file, read_commodities
+from tradewind.resources.study.profile import listed_non_traded, load_profile, profile_table
 
 
 def rows(project, query):

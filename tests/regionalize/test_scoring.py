@@ -7,7 +7,7 @@ from tradewind.lca import scoring
 from tradewind.lca.characterize import emission_factors, locate_factors
 from tradewind.lca.solver import System, solve_scores
 from tradewind.regionalize.non_traded import relevant_products
-from tradewind.resources.geography import load_geography
+from tradewind.resources.study.geography import load_geography
 from tradewind.tables.impact import FACTORS
 
 

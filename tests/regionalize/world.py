@@ -16,8 +16,8 @@ from tradewind.regionalize.profile import Profile
 from tradewind.regionalize.relinking import Linker, amounts_unchanged, technosphere_of
 from tradewind.regionalize.routes import traded_products
 from tradewind.regionalize.spatialization import locate_emissions
-from tradewind.resources.geography import load_geography
-from tradewind.resources.profile import BUILT_IN
+from tradewind.resources.study.geography import load_geography
+from tradewind.resources.study.profile import BUILT_IN
 from tradewind.tables.inventory import INVENTORY_EMISSIONS, INVENTORY_INPUTS
 from tradewind.tables.system import BIOSPHERE, TECHNOSPHERE
 from tradewind.tables.trade import SELECTION, SUPPLY

@@ -12,10 +12,10 @@ import tradewind
 from tests.support import tradewind_cli, tradewind_json
 from tradewind.coverage import Coverage
 from tradewind.errors import InputError, StoreError
-from tradewind.resources.scenarios import with_scenario
-from tradewind.resources.scenarios.edits import read_edits
+from tradewind.resources.files.tabular import tables_in
+from tradewind.resources.sources.edits import read_edits
 from tradewind.resources.store import open_snapshot
-from tradewind.resources.tabular import tables_in
+from tradewind.resources.store.overlay import with_scenario
 from tradewind.scenario.edits import Faults
 from tradewind.tables.impact import SCORES
 from tradewind.tables.scenario import SCENARIO_SCORES

@@ -6,8 +6,8 @@ from scipy.sparse import diags_array
 from tests.solver.systems import error, reference
 from tradewind.coverage import Coverage
 from tradewind.lca.solver import System, solve_scores, solve_supply
-from tradewind.resources.inventory import read_inventory
-from tradewind.resources.study.inventory import InventorySettings
+from tradewind.resources.sources.inventory import read_inventory
+from tradewind.resources.study.keys.inventory import InventorySettings
 
 
 @pytest.fixture(scope="module")

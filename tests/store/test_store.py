@@ -9,7 +9,7 @@ import polars as pl
 import pytest
 
 from tradewind.errors import StoreError, TradewindError
-from tradewind.resources.csv_text import to_csv
+from tradewind.resources.files.csv_text import to_csv
 from tradewind.resources.store import StoreWriter, open_snapshot
 from tradewind.resources.store.manifest import stored_version
 from tradewind.tables.system import NON_TRADED

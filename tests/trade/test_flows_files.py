@@ -15,12 +15,12 @@ import pytest
 
 from tradewind.coverage import Coverage
 from tradewind.errors import InputError
-from tradewind.resources.study.trade import DataFile, TradeSettings
-from tradewind.resources.trade.baci import read_year
-from tradewind.resources.trade.baci_release import Release
-from tradewind.resources.trade.bilateral import read_bilateral
-from tradewind.resources.trade.commodities import read_commodities
-from tradewind.resources.trade.prepared import read_prepared
+from tradewind.resources.sources.trade.baci.release import Release
+from tradewind.resources.sources.trade.baci.year import read_year
+from tradewind.resources.sources.trade.bilateral import read_bilateral
+from tradewind.resources.sources.trade.commodities import read_commodities
+from tradewind.resources.sources.trade.prepared import read_prepared
+from tradewind.resources.study.keys.trade import DataFile, TradeSettings
 from tradewind.trade.flows import mean_imports, screened
 from tradewind.trade.production import prepared_production
 from tradewind.trade.reexports import with_domestic_supply

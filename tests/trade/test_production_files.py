@@ -10,10 +10,10 @@ import pytest
 
 from tradewind.coverage import Coverage
 from tradewind.errors import InputError
+from tradewind.resources.sources.trade.ratios import read_ratios
+from tradewind.resources.sources.trade.volumes import read_volumes
 from tradewind.resources.study import Study
-from tradewind.resources.study.trade import VolumeFile
-from tradewind.resources.trade.ratios import read_ratios
-from tradewind.resources.trade.volumes import read_volumes
+from tradewind.resources.study.keys.trade import VolumeFile
 
 PRODUCTS = {"1001": "Wheat", "260600": "Aluminium ores and concentrates"}
 

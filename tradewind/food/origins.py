@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from tradewind.countries import to_iso2
 from tradewind.coverage import Coverage
 from tradewind.errors import ProductError
 from tradewind.food.categories import find_category, same_unit, slug
 from tradewind.food.mixture import Mixture
 from tradewind.food.table import IngredientTable
+from tradewind.places import to_iso2
 from tradewind.tables.food import INGREDIENT_ORIGINS
 
 _KILOGRAMS = {"kg": 1.0, "kilogram": 1.0, "g": 1e-3, "gram": 1e-3, "t": 1e3, "tonne": 1e3, "metric ton": 1e3}

@@ -5,7 +5,7 @@ import polars as pl
 
 from tradewind.coverage import Coverage
 from tradewind.frames import share_of, total
-from tradewind.geography import GLOBAL, ROW
+from tradewind.places.geography import GLOBAL, ROW
 from tradewind.regionalize.markets import TRADE_MARKETS
 from tradewind.regionalize.originals import Originals
 from tradewind.regionalize.profile import matches

@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from tradewind.geography import GLOBAL, Geography
+from tradewind.places.geography import GLOBAL, Geography
 from tradewind.tables.impact import LOCATED_FACTORS
 
 _FLOW = ["category_key", "flow_id"]

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from tradewind.geography import ROW
+from tradewind.places.geography import ROW
 
 TEMPLATE_RULES = {
     "own": "The database has this activity in this very place.",

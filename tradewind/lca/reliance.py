@@ -7,10 +7,10 @@ import polars as pl
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from tradewind.geography import GLOBAL, ROW
 from tradewind.lca.solver.equations import Floats
 from tradewind.lca.supply import Supplies
 from tradewind.lca.traversal import Chain
+from tradewind.places.geography import GLOBAL, ROW
 
 
 def weak_spots(processes: pl.DataFrame, production: pl.DataFrame) -> dict[str, NDArray[np.bool_]]:

@@ -10,10 +10,10 @@ from scipy import sparse
 from tradewind.checks import Verdict
 from tradewind.coverage import Coverage
 from tradewind.frames import group_codes
-from tradewind.geography import GLOBAL, ROW, Geography
 from tradewind.inventory import Inventory
 from tradewind.lca.characterize import factor_matrix, locate_factors
 from tradewind.lca.solver import System, solve_scores
+from tradewind.places.geography import GLOBAL, ROW, Geography
 
 Matrix = NDArray[np.float64]
 _RESIDUAL_LIMIT = 1e-9

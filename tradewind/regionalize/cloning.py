@@ -5,7 +5,7 @@ from typing import Literal
 import polars as pl
 
 from tradewind.coverage import Coverage
-from tradewind.geography import ROW
+from tradewind.places.geography import ROW
 from tradewind.regionalize.ids import with_ids
 from tradewind.regionalize.originals import Originals
 from tradewind.regionalize.routes import RouteShares, route_shares, route_templates

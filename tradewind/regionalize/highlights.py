@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from tradewind.geography import ROW
+from tradewind.places.geography import ROW
 
 
 def headline_category(categories: pl.DataFrame) -> dict:

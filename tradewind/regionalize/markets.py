@@ -5,7 +5,7 @@ import polars as pl
 from tradewind.checks import Verdict
 from tradewind.coverage import Coverage
 from tradewind.frames import sum_repeats, sums_by
-from tradewind.geography import GLOBAL, ROW
+from tradewind.places.geography import GLOBAL, ROW
 from tradewind.regionalize.ids import with_ids
 from tradewind.regionalize.originals import Originals
 from tradewind.tables.system import PROCESSES

@@ -6,8 +6,8 @@ from functools import cached_property
 import polars as pl
 
 from tradewind.frames import total
-from tradewind.geography import Geography
 from tradewind.inventory import Inventory
+from tradewind.places.geography import Geography
 from tradewind.regionalize.profile import Profile, matches
 
 _KILOGRAMS = {"kg": 1.0, "kilogram": 1.0, "g": 1e-3, "gram": 1e-3, "t": 1e3, "ton": 1e3, "tonne": 1e3}

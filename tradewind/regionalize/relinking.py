@@ -8,7 +8,7 @@ import polars as pl
 from tradewind.checks import Verdict
 from tradewind.coverage import Coverage
 from tradewind.frames import sum_repeats
-from tradewind.geography import ROW
+from tradewind.places.geography import ROW
 from tradewind.regionalize.originals import Originals
 from tradewind.regionalize.swaps import applies, local_suppliers
 from tradewind.tables.system import LINKS

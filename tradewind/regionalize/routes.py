@@ -7,7 +7,7 @@ import polars as pl
 from tradewind.coverage import Coverage
 from tradewind.errors import TradewindError, suggestion
 from tradewind.frames import share_of, total
-from tradewind.geography import GLOBAL, ROW
+from tradewind.places.geography import GLOBAL, ROW
 from tradewind.regionalize.originals import Originals
 
 RouteShares = Literal["global", "all-markets"]

@@ -3,7 +3,7 @@
 import polars as pl
 
 from tradewind.frames import share_of, total
-from tradewind.geography import GLOBAL
+from tradewind.places.geography import GLOBAL
 from tradewind.regionalize.originals import Originals
 from tradewind.regionalize.profile import Swap, matches
 

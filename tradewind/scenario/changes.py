@@ -7,7 +7,7 @@ import polars as pl
 
 from tradewind.coverage import Coverage
 from tradewind.frames import total
-from tradewind.geography import Geography
+from tradewind.places.geography import Geography
 from tradewind.regionalize.relinking import Linker
 from tradewind.scenario.additions import create_suppliers, entering_links
 from tradewind.scenario.baseline import Baseline

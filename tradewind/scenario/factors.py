@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from tradewind.geography import GLOBAL
+from tradewind.places.geography import GLOBAL
 from tradewind.scenario.edits import Faults, UnusableEditError
 from tradewind.scenario.pools import supplier_weights
 from tradewind.scenario.targets import Target

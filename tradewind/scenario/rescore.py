@@ -3,9 +3,9 @@
 import numpy as np
 import polars as pl
 
-from tradewind.geography import Geography
 from tradewind.lca import scoring
 from tradewind.lca.solver import System, solve_scores
+from tradewind.places.geography import Geography
 from tradewind.regionalize.spatialization import locate_emissions
 from tradewind.scenario.baseline import Baseline
 from tradewind.scenario.changes import Changes

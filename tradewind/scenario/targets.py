@@ -8,7 +8,7 @@ from typing import NamedTuple
 import polars as pl
 
 from tradewind.errors import suggestion
-from tradewind.geography import Geography
+from tradewind.places.geography import Geography
 from tradewind.scenario.edits import Edit, Faults, UnusableEditError
 
 

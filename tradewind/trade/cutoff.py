@@ -4,7 +4,7 @@ import polars as pl
 
 from tradewind.checks import Verdict
 from tradewind.frames import share_of, sums_by
-from tradewind.geography import ROW
+from tradewind.places.geography import ROW
 
 _LIST = ["hs", "role"]
 

@@ -3,8 +3,8 @@
 import numpy as np
 import polars as pl
 
-from tradewind.geography import GLOBAL, ROW
 from tradewind.lca.solver.equations import Floats, Indices
+from tradewind.places.geography import GLOBAL, ROW
 
 _MARKET = ["hs", "location"]
 _ORIGIN = [*_MARKET, "origin"]

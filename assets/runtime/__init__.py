@@ -1,0 +1,1 @@
+"""Running the declared stages: their graph, their versions, and their form in Dagster."""

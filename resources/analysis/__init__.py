@@ -1,0 +1,1 @@
+"""Questions to a built store. Nothing here imports Dagster."""

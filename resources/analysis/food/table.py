@@ -1,0 +1,63 @@
+"""The ingredient table that an estimate uses: that of a file, of a store, or of the example."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from pathlib import Path
+
+from tradewind.coverage import Coverage
+from tradewind.errors import StoreError
+from tradewind.food.table import IngredientTable
+from tradewind.tables.food import INGREDIENT_IMPACTS, INGREDIENT_ORIGINS, INGREDIENT_TABLES
+
+from ...sources.food.files import ingredient_files
+from ...sources.food.ingredients import read_ingredients
+from ...store import Snapshot, open_snapshot
+from ...study import EXAMPLE_STUDY
+from ..provenance import setting
+
+EXAMPLE_TABLE = EXAMPLE_STUDY.parent / "food" / "ingredients.json"
+_EXAMPLE_NOTE = "Illustrative: the ingredient table is the built-in example's, and its numbers are invented."
+
+
+def stored_table(snapshot: Snapshot) -> IngredientTable:
+    return IngredientTable(
+        {table: snapshot.read(table) for table in (*INGREDIENT_TABLES, INGREDIENT_ORIGINS)}
+    )
+
+
+def open_table(
+    ingredients: Path | str | None, store: Path | str | None, method: str | None = None
+) -> IngredientTable:
+    """The file or folder, else the store's table, else the example's. Origins come from the store.
+
+    The last few are kept while their files stay as they are, since one call estimates one product.
+    """
+    path = Path(ingredients).expanduser().resolve() if ingredients else None
+    if store is None:
+        return _opened(path or EXAMPLE_TABLE, None, method, _stamps(ingredient_files(path or EXAMPLE_TABLE)))
+    with open_snapshot(store) as snapshot:
+        files = [*(ingredient_files(path) if path else ()), *snapshot.files(INGREDIENT_ORIGINS)]
+        return _opened(path, snapshot.root, method, _stamps(files))
+
+
+@lru_cache(maxsize=4)
+def _opened(path: Path | None, store: Path | None, method: str | None, _: object) -> IngredientTable:
+    frames, coverage = {}, Coverage()
+    if path:
+        frames = read_ingredients(path, method, coverage)
+        coverage.log(path.name)
+    notes = [_EXAMPLE_NOTE] if path == EXAMPLE_TABLE.resolve() else []
+    if store:
+        with open_snapshot(store) as snapshot:
+            wanted = (INGREDIENT_ORIGINS,) if path else (INGREDIENT_ORIGINS, *INGREDIENT_TABLES)
+            frames |= {table: snapshot.read(table) for table in wanted}
+            notes += filter(None, [setting(snapshot, "note")])
+        if frames[INGREDIENT_IMPACTS].is_empty():
+            raise StoreError(
+                f"{store} has no ingredient table. Set `food.ingredients`, or give --ingredients."
+            )
+    return IngredientTable(frames, " ".join(notes) or None)
+
+
+def _stamps(files: Sequence[Path]) -> tuple[tuple[Path, int, int], ...]:
+    return tuple((file, file.stat().st_mtime_ns, file.stat().st_size) for file in files if file.exists())

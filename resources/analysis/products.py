@@ -1,0 +1,53 @@
+"""Comparing a product's countries."""
+
+from difflib import get_close_matches
+from pathlib import Path
+
+import polars as pl
+
+from tradewind.errors import TradewindError
+from tradewind.report.product import Comparison, by_country, product_page
+from tradewind.tables.system import ROUTES
+from tradewind.tables.trade import PRODUCTION, SELECTION
+
+from ..files.targets import check_target, write_text
+from .provenance import sources_of
+from .reader import Reader
+
+_CANDIDATES = 12
+
+
+def comparison(reader: Reader, name: str, category: str | None) -> Comparison:
+    chosen, routes = reader.category(category), reader.snapshot.read(ROUTES)
+    made = reader.processes.filter(pl.col("kind") != "original")
+    product = _product(name, made["product"].unique().sort().to_list())
+    own = made.filter(product=product)
+    scored = own.with_columns(
+        score=pl.Series(reader.scores[chosen["category_key"], own["process_key"].to_numpy()])
+    )
+    traded = pl.col("hs").is_in(own["hs"].drop_nulls().implode())
+    trade = (reader.snapshot.scan(table).filter(traded).collect() for table in (SELECTION, PRODUCTION))
+    countries = by_country(scored, routes.filter(product=product), *trade)
+    world = original = None
+    if markets := own.filter(kind="production_market")["process_key"].to_list():
+        scores = reader.beside_originals({markets[0]: 1.0})
+        world, original = scores.select("score", "unregionalized").row(chosen["category_key"])
+    return Comparison(product, chosen, f"{chosen['unit']} per {own['unit'][0]}", countries, world, original)
+
+
+def write_product_page(file: Path, reader: Reader, compared: Comparison) -> None:
+    check_target(file, ".html")
+    write_text(file, product_page(compared, sources_of(reader.snapshot, reader.scenario)))
+
+
+def _product(name: str, products: list[str]) -> str:
+    wanted = name.strip().lower()
+    same = [name] if name in products else [product for product in products if product.lower() == wanted]
+    if len(same) == 1:
+        return same[0]
+    holding = [product for product in products if all(word in product.lower() for word in wanted.split())]
+    near = holding[:_CANDIDATES] or get_close_matches(wanted, products, n=_CANDIDATES, cutoff=0)
+    listed = "".join(f"\n  {product}" for product in near)
+    raise TradewindError(
+        f"No regionalized product is called {name!r}." + (f" The nearest are:{listed}" if near else "")
+    )

@@ -1,0 +1,154 @@
+"""One build of a store, with what repeated questions need kept in memory."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import cached_property
+from numbers import Real
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from tradewind.errors import TradewindError
+from tradewind.lca.finder import FOUND_COLUMNS, Finder, find_categories
+from tradewind.regionalize.highlights import headline_category
+from tradewind.tables.impact import CATEGORIES, SCORES, UNREGIONALIZED_SCORES
+from tradewind.tables.system import PROCESSES, TECHNOSPHERE
+
+from ..store import Snapshot, open_snapshot
+
+if TYPE_CHECKING:
+    from tradewind.lca.solver import System
+    from tradewind.lca.supply import Supplies
+
+FunctionalUnit = str | Mapping[str, float]
+"""One unit of a process, or the amount of each of several."""
+Demand = dict[int, float]
+"""Amounts by `process_key`."""
+
+
+class Reader:
+    def __init__(self, snapshot: Snapshot, scenario: str | None = None) -> None:
+        self.snapshot, self.scenario = snapshot, scenario
+
+    @cached_property
+    def finder(self) -> Finder:
+        return Finder(self.snapshot.read(PROCESSES, FOUND_COLUMNS))
+
+    @cached_property
+    def processes(self) -> pl.DataFrame:
+        return self.snapshot.read(PROCESSES)
+
+    @cached_property
+    def categories(self) -> pl.DataFrame:
+        return self.snapshot.read(CATEGORIES)
+
+    @cached_property
+    def scores(self) -> NDArray[np.float64]:
+        """A row for each category and a column for each process."""
+        return self.snapshot.read(SCORES, ["score"])["score"].to_numpy().reshape(self.categories.height, -1)
+
+    @cached_property
+    def system(self) -> "System":
+        from tradewind.lca.solver import System
+
+        links = self.snapshot.read(TECHNOSPHERE, ["process_key", "supplier_key", "amount"])
+        return System.of(self.processes, links)
+
+    @cached_property
+    def supplies(self) -> "Supplies":
+        from tradewind.lca.supply import Supplies
+
+        return Supplies(self.system)
+
+    def chosen(self, category: str | None) -> pl.DataFrame:
+        """That category, or all."""
+        if self.categories.is_empty():
+            raise TradewindError("The store has no impact category. Name a method in `impact.methods`.")
+        return find_categories(self.categories, category)
+
+    def category(self, category: str | None) -> dict:
+        """That category, or the headline one."""
+        return headline_category(self.chosen(category))
+
+    def demands(self, units: Sequence[FunctionalUnit]) -> list[Demand]:
+        amounts = [_amounts(unit) for unit in units]
+        keys = iter(self.finder.keys([text for unit in amounts for text in unit]))
+        demands: list[Demand] = [{} for _ in amounts]
+        for demand, unit in zip(demands, amounts, strict=True):
+            for amount, key in zip(unit.values(), keys, strict=False):
+                demand[key] = demand.get(key, 0.0) + float(amount)
+        return demands
+
+    def named_demands(self, units: Mapping[str, FunctionalUnit]) -> dict[str, Demand]:
+        return dict(zip(units, self.demands(list(units.values())), strict=True))
+
+    def score(self, demands: Mapping[str, Demand], category: str | None = None) -> pl.DataFrame:
+        """A row for each `alternative` and category."""
+        chosen = self.chosen(category)
+        owners = np.repeat(np.arange(len(demands)), [len(demand) for demand in demands.values()])
+        keys = np.array([key for demand in demands.values() for key in demand], np.int64)
+        amounts = np.array([amount for demand in demands.values() for amount in demand.values()])
+        totals = np.zeros((len(demands), chosen.height))
+        with np.errstate(over="ignore", invalid="ignore"):
+            np.add.at(
+                totals, owners, (self.scores[np.ix_(chosen["category_key"].to_numpy(), keys)] * amounts).T
+            )
+        if not np.isfinite(totals).all():
+            raise TradewindError("An amount is so large that its score is not a finite number.")
+        unit, row = np.divmod(np.arange(totals.size), chosen.height)
+        names = pl.Series("alternative", list(demands), strict=False).gather(unit)
+        return chosen[row].select(
+            names, "method", "category", "unit", pl.Series("score", totals.ravel()), "category_key"
+        )
+
+    def beside_originals(self, demand: Demand) -> pl.DataFrame:
+        """Each category's `score`, and the `unregionalized` one if every process has an original."""
+        original = pl.when(kind="original").then("process_id").otherwise("template_id")
+        wanted = self.processes[list(demand)].select(
+            process_id=original, amount=pl.Series(list(demand.values()))
+        )
+        stored = self.snapshot.scan(UNREGIONALIZED_SCORES).join(wanted.lazy(), on="process_id").collect()
+        total = pl.when(pl.len() == len(demand)).then((pl.col("score") * pl.col("amount")).sort().sum())
+        before = stored.group_by("category_key").agg(unregionalized=total)
+        return (
+            self.score({"": demand})
+            .drop("alternative")
+            .join(before, on="category_key", how="left", maintain_order="left")
+        )
+
+    def label(self, key: int) -> str:
+        return f"{self.processes['name'][key]} [{self.processes['location'][key]}]"
+
+
+def snapshot_of(directory: Path | str, scenario: str | None) -> Snapshot:
+    if scenario is None:
+        return open_snapshot(directory)
+    from ..store.overlay import with_scenario
+
+    with open_snapshot(directory) as baseline:
+        return with_scenario(baseline, scenario)
+
+
+@contextmanager
+def reading(directory: Path | str, scenario: str | None = None) -> Iterator[Reader]:
+    with snapshot_of(directory, scenario) as snapshot:
+        yield Reader(snapshot, scenario)
+
+
+def _amounts(unit: FunctionalUnit) -> Mapping[str, float]:
+    if isinstance(unit, str):
+        return {unit: 1.0}
+    if not isinstance(unit, Mapping) or not unit:
+        raise TradewindError(
+            f"A functional unit is a process, or a dict of processes and amounts, not {unit!r}."
+        )
+    for text, amount in unit.items():
+        if not isinstance(text, str):
+            raise TradewindError(f"A process is given by its id or name, as text, not as {text!r}.")
+        if not isinstance(amount, float | int | Real) or not math.isfinite(amount):
+            raise TradewindError(f"The amount of {text!r} must be a finite number, not {amount!r}.")
+    return unit

@@ -1,0 +1,31 @@
+"""Computing a scenario on a stored build, for the asset and the command alike."""
+
+from pathlib import Path
+
+import polars as pl
+
+from tradewind.coverage import Coverage
+from tradewind.scenario.baseline import Baseline
+from tradewind.scenario.edits import Faults
+from tradewind.tables import Table
+
+from ...sources.edits import read_edits
+from ...store import Snapshot
+from ...study.profile import stored_geography, stored_originals
+
+
+def compute_scenario(
+    snapshot: Snapshot, file: Path, name: str, coverage: Coverage
+) -> dict[Table, pl.DataFrame]:
+    from tradewind.scenario.changes import changes_of
+    from tradewind.scenario.rescore import scenario_tables
+
+    faults = Faults(str(file))
+    edits = read_edits(file, faults, coverage)
+    baseline, geography = (
+        Baseline(snapshot.scan, lambda: stored_originals(snapshot)),
+        stored_geography(snapshot),
+    )
+    return scenario_tables(
+        name, changes_of(edits, faults, baseline, geography, coverage), baseline, geography
+    )

@@ -1,0 +1,168 @@
+"""The Python API for reading a store. Results are pandas frames."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Self
+
+import polars as pl
+
+from tradewind.errors import TradewindError, suggestion
+from tradewind.lca.contributions import Grouping
+from tradewind.tables import all_tables
+from tradewind.tables.impact import CATEGORIES
+
+from .reader import Demand, FunctionalUnit, Reader, snapshot_of
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from .supply_chain import Analysis
+
+Alternatives = Mapping[str, FunctionalUnit] | Iterable[FunctionalUnit]
+
+
+def open_store(directory: Path | str = "tradewind-store", scenario: str | None = None) -> "Store":
+    """The last complete build in `directory`, or a scenario of it. Later runs do not change what it shows."""
+    return Store(Reader(snapshot_of(directory, scenario), scenario))
+
+
+class Store:
+    """A process is an id, or a name with a location such as `"steel [FR]"`.
+
+    A functional unit is a process, meaning one unit of it, or a dict of processes and amounts.
+    Where one category is needed and none is given, it is climate change, or else the first.
+    """
+
+    def __init__(self, reader: Reader) -> None:
+        self._reader = reader
+        self._last: tuple[tuple[Demand, str | None], Analysis] | None = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Let later runs delete this build's files."""
+        self._reader.snapshot.close()
+
+    def sql(self, query: str, parameters: Sequence[object] = ()) -> "pd.DataFrame":
+        """DuckDB SQL on the stored tables, in which a scenario's results are the `scenario_*` tables."""
+        return self._reader.snapshot.sql(query, parameters).to_pandas()
+
+    def table(self, name: str) -> "pd.DataFrame":
+        tables = all_tables()
+        if name not in tables:
+            raise TradewindError(f"There is no table {name!r}.{suggestion(name, tables)}")
+        return self._reader.snapshot.read(tables[name]).to_pandas()
+
+    def search(self, text: str, *, location: str | None = None, kind: str | None = None) -> "pd.DataFrame":
+        """Processes that fit every word, closest first."""
+        return self._reader.finder.search(text, location, kind).to_pandas()
+
+    def find(self, process: str) -> str:
+        """The `process_id`. If none or several fit, the error lists the candidates."""
+        return self._reader.processes["process_id"][self._reader.finder.key(process)]
+
+    def score(self, unit: FunctionalUnit, category: str | None = None) -> "pd.DataFrame":
+        """`method`, `category`, `unit` and `score`, in one category or in all."""
+        scores = self._reader.score(self._reader.named_demands({"": unit}), category)
+        return scores.drop("alternative", "category_key").to_pandas()
+
+    def score_many(self, units: Alternatives, category: str | None = None) -> "pd.DataFrame":
+        """Like `score`, with the column `alternative`: the key in a dict, or the position in a list."""
+        return self._reader.score(self._named(units), category).drop("category_key").to_pandas()
+
+    def inventory(self, unit: FunctionalUnit) -> "pd.DataFrame":
+        """The amount of each elementary flow at each place."""
+        return self._analysis(unit, None).inventory().to_pandas()
+
+    def contributions(
+        self, unit: FunctionalUnit, category: str | None = None, *, by: Grouping = "process"
+    ) -> "pd.DataFrame":
+        """The `score` and `share` of each group's own emissions, largest first. They add up to the score."""
+        return self._analysis(unit, category).contributions(by).to_pandas()
+
+    def traverse(
+        self, unit: FunctionalUnit, category: str | None = None, *, cutoff: float = 0.005
+    ) -> "tuple[pd.DataFrame, pd.DataFrame]":
+        """Nodes and edges of the supply chain, without processes under `cutoff` times the score."""
+        nodes, edges = self._analysis(unit, category).graph(cutoff)
+        return nodes.to_pandas(), edges.to_pandas()
+
+    def unroll(
+        self, unit: FunctionalUnit, category: str | None = None, *, cutoff: float = 0.005, most: int = 1000
+    ) -> "pd.DataFrame":
+        """The supply chain as a tree of at most `most` branches, in which a process may recur."""
+        return self._analysis(unit, category).tree(cutoff, most).to_pandas()
+
+    def monte_carlo(
+        self,
+        units: Alternatives,
+        category: str | None = None,
+        *,
+        draws: int = 1000,
+        seed: int = 0,
+        trade_uncertainty: bool = False,
+        progress: Callable[[int], None] | None = None,
+    ) -> "pd.DataFrame":
+        """The score of each alternative in each `draw`, which they share. `progress` gets the draws done."""
+        from .uncertainty import Sampling, draw_scores
+
+        sampling = Sampling(draws, seed, trade_uncertainty)
+        drawn = draw_scores(
+            self._reader, self._named(units), self._reader.chosen(category), sampling, progress
+        )
+        return drawn.drop("category_key").to_pandas()
+
+    def why(self, process: str, category: str | None = None) -> "dict[str, pd.DataFrame]":
+        """Its template and inputs, and the trade and production behind its shares, by part."""
+        from .why import explanation
+
+        return {name: part.to_pandas() for name, part in explanation(self._reader, process, category).items()}
+
+    def product(self, name: str, category: str | None = None) -> "pd.DataFrame":
+        """The score of one unit `produced` and `consumed` in each country."""
+        from .products import comparison
+
+        return comparison(self._reader, name, category).countries.to_pandas()
+
+    def report(
+        self,
+        unit: FunctionalUnit,
+        file: Path | str,
+        category: str | None = None,
+        *,
+        draws: int = 0,
+        seed: int = 0,
+        trade_uncertainty: bool = False,
+    ) -> None:
+        """Write an `.html` page that works offline, or Brightway's serialized report as `.json`."""
+        from ..files.targets import check_target
+        from .reports import write_report
+        from .uncertainty import Sampling, draw_scores
+
+        check_target(Path(file), ".html", ".json")
+        analysis, sampling = self._analysis(unit, category), Sampling(draws, seed, trade_uncertainty)
+        drawn = draw_scores(
+            self._reader,
+            {"": analysis.demand},
+            pl.DataFrame([analysis.category], CATEGORIES.schema),
+            sampling,
+        )
+        write_report(Path(file), analysis, drawn, sampling)
+
+    def _named(self, units: Alternatives) -> dict:
+        if isinstance(units, str):
+            units = {units: units}
+        return self._reader.named_demands(units if isinstance(units, Mapping) else dict(enumerate(units)))  # pyright: ignore[reportArgumentType]
+
+    def _analysis(self, unit: FunctionalUnit, category: str | None) -> "Analysis":
+        """Questions about one unit tend to follow each other, and then share one solve."""
+        from .supply_chain import Analysis
+
+        asked = (self._reader.demands([unit])[0], category)
+        if self._last is None or self._last[0] != asked:
+            self._last = asked, Analysis(self._reader, *asked)
+        return self._last[1]

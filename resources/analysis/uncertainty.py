@@ -1,0 +1,40 @@
+"""Monte Carlo for named functional units, with categories by name."""
+
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
+import polars as pl
+
+from .reader import Demand, Reader
+
+
+class Sampling(NamedTuple):
+    draws: int
+    seed: int
+    trade: bool
+
+
+def draw_scores(
+    reader: Reader,
+    demands: Mapping[str, Demand],
+    categories: pl.DataFrame,
+    sampling: Sampling,
+    progress: Callable[[int], None] | None = None,
+) -> pl.DataFrame:
+    from .montecarlo import simulate
+
+    named = {str(name): demand for name, demand in demands.items()}
+    keys = categories["category_key"].to_list()
+    drawn = simulate(reader.snapshot, named, keys, **sampling._asdict(), progress=progress)
+    return with_categories(drawn, categories)
+
+
+def with_categories(rows: pl.DataFrame, categories: pl.DataFrame) -> pl.DataFrame:
+    """Name each row's category, right after its alternatives."""
+    named = rows.join(categories, on="category_key", maintain_order="left")
+    first = [name for name in ("alternative", "other") if name in rows.columns] + [
+        "method",
+        "category",
+        "unit",
+    ]
+    return named.select(*first, pl.exclude(first))

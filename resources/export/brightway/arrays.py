@@ -1,0 +1,140 @@
+"""The arrays from which bw2calc builds its matrices."""
+
+import shutil
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+from uuid import uuid4
+
+import bw_processing
+import numpy as np
+import polars as pl
+from fsspec.implementations.zip import ZipFileSystem
+from numpy.typing import NDArray
+
+from tradewind.errors import InputError
+from tradewind.lca.extract import Extract
+
+from ...files.csv_text import to_csv
+
+_OUR_FILES = ("inventory.zip", "processes.csv", "flows.csv", "methods.csv")
+
+
+@dataclass(frozen=True)
+class Ids:
+    """Brightway's integer id of each `process_key`, and of each row of the flows."""
+
+    processes: NDArray[np.int64]
+    flows: NDArray[np.int64]
+
+    @classmethod
+    def of(cls, extract: Extract, in_order: NDArray[np.int64]) -> "Ids":
+        """From the ids of the extract's processes, followed by those of its flows."""
+        keys = extract.processes["process_key"].to_numpy()
+        by_key = np.zeros(keys.max() + 1, np.int64)
+        by_key[keys] = in_order[: len(keys)]
+        return cls(by_key, in_order[len(keys) :])
+
+
+def write_inventory(extract: Extract, ids: Ids, file: Path) -> None:
+    own, users, suppliers, emitters = (
+        ids.processes[keys.to_numpy()]
+        for keys in (
+            extract.processes["process_key"],
+            extract.inputs["process_key"],
+            extract.inputs["supplier_key"],
+            extract.emissions["process_key"],
+        )
+    )
+    amounts = np.concatenate([extract.processes["output_amount"], extract.inputs["amount"]])
+    package = _package(file)
+    _add(
+        package,
+        "technosphere",
+        np.concatenate([own, suppliers]),
+        np.concatenate([own, users]),
+        amounts,
+        flip_array=np.arange(len(amounts)) >= len(own),
+    )
+    _add(
+        package,
+        "biosphere",
+        ids.flows[extract.emissions["flow"].to_numpy()],
+        emitters,
+        extract.emissions["amount"].to_numpy(),
+    )
+    package.finalize_serialization()
+
+
+def write_method(factors: NDArray[np.float64], ids: Ids, file: Path, world: int = 0) -> None:
+    """`world` is the id of the place GLO, where Brightway looks for factors."""
+    package, used = _package(file), factors.nonzero()
+    _add(
+        package,
+        "characterization",
+        ids.flows[used],
+        np.full(len(used[0]), world),
+        factors[used],
+        global_index=world,
+    )
+    package.finalize_serialization()
+
+
+def write_empty(file: Path) -> None:
+    _package(file).finalize_serialization()
+
+
+def write_folder(extract: Extract, folder: Path, *, replace: bool) -> None:
+    """Everything is written beside `folder` first, and then takes its place."""
+    folder = folder.resolve()
+    present = {file.name for file in folder.iterdir()} if folder.exists() else set()
+    if any(name not in _OUR_FILES and not name.startswith("method-") for name in present):
+        raise InputError(folder, "holds other files than an export; choose another folder")
+    if present and not replace:
+        raise InputError(
+            folder, "holds an export already; replace it with --replace, or choose another folder"
+        )
+    draft, old = (folder.with_name(f".{folder.name}.{uuid4().hex[:8]}") for _ in range(2))
+    draft.mkdir(parents=True)
+    try:
+        _fill(extract, draft)
+        if folder.exists():
+            folder.rename(old)
+        draft.rename(folder)
+    finally:
+        if old.exists() and not folder.exists():
+            old.rename(folder)
+        for leftover in (draft, old):
+            shutil.rmtree(leftover, ignore_errors=True)
+
+
+def _fill(extract: Extract, folder: Path) -> None:
+    ids = Ids.of(extract, np.arange(1, extract.processes.height + extract.flows.height + 1))
+    write_inventory(extract, ids, folder / "inventory.zip")
+    methods = extract.categories.select(
+        "method", "category", "unit", file=pl.format("method-{}.zip", "category_key")
+    )
+    for name, factors in zip(methods["file"], extract.factors.T, strict=True):
+        write_method(factors, ids, folder / name)
+    processes = extract.processes.select("process_id", "name", "product", "location", "unit", "kind")
+    tables = {
+        "processes.csv": processes.with_columns(
+            id=ids.processes[extract.processes["process_key"].to_numpy()]
+        ),
+        "flows.csv": extract.flows.with_columns(id=ids.flows),
+        "methods.csv": methods,
+    }
+    for name, table in tables.items():
+        (folder / name).write_text(to_csv(table), encoding="utf-8")
+
+
+def _package(file: Path) -> Any:
+    return bw_processing.create_datapackage(fs=ZipFileSystem(str(file), mode="w"), sum_intra_duplicates=True)
+
+
+def _add(package: Any, matrix: str, rows: NDArray, columns: NDArray, amounts: NDArray, **more: Any) -> None:
+    indices = np.empty(len(rows), bw_processing.INDICES_DTYPE)
+    indices["row"], indices["col"] = rows, columns
+    package.add_persistent_vector(
+        matrix=f"{matrix}_matrix", name=matrix, indices_array=indices, data_array=amounts, **more
+    )

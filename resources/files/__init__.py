@@ -1,0 +1,1 @@
+"""How any file is read or written: tables, archives, limits, atomic writes and safe CSV."""

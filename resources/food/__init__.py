@@ -1,1 +1,0 @@
-"""Files of ingredients, products and diets, and the public functions that read them."""

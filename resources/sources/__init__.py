@@ -1,0 +1,1 @@
+"""A reader for each outside format, by subject, and the downloads."""

@@ -1,0 +1,148 @@
+"""An inventory kept by hand, as tables of processes, inputs, emissions and, if wanted, flows."""
+
+from pathlib import Path
+
+import polars as pl
+
+from tradewind.coverage import Coverage
+from tradewind.inventory import Inventory
+from tradewind.inventory.datasets import LOGNORMAL, NORMAL, TRIANGULAR, UNIFORM
+from tradewind.inventory.uncertainty import scaled
+from tradewind.places.geography import ROW
+from tradewind.units import base_unit, size
+
+from .tables import PlainTable, read_plain_tables
+
+_DISTRIBUTIONS = {"lognormal": LOGNORMAL, "normal": NORMAL, "uniform": UNIFORM, "triangular": TRIANGULAR}
+_UNKNOWN_UNIT = "unknown"
+
+
+def read_plain(path: Path, coverage: Coverage) -> Inventory:
+    tables = read_plain_tables(path, coverage)
+    processes = _processes(tables["processes"])
+    for table in (tables["inputs"], tables["emissions"]):
+        strays = table.rows.join(processes, on="process_id", how="anti")
+        table.refuse(strays, "no process has the id {process_id!r}")
+    inputs = _inputs(tables["inputs"], processes, coverage)
+    emissions, flows = _emissions(tables["emissions"], tables["flows"], coverage)
+    return Inventory.of(processes, inputs, emissions, flows)
+
+
+def _processes(table: PlainTable) -> pl.DataFrame:
+    rows = table.rows
+    table.refuse(rows.filter(~pl.col("process_id").is_first_distinct()), "repeats the id {process_id!r}")
+    table.refuse(rows.filter(output_amount=0), "output_amount is 0, so the process makes nothing")
+    for column in ("production_volume", "mass_kg"):
+        table.refuse(rows.filter(pl.col(column) < 0), f"{column} is negative")
+    return rows.with_columns(
+        _place(), pl.col("output_amount").fill_null(1.0), pl.col("aggregated").fill_null(False)
+    )
+
+
+def _place() -> pl.Expr:
+    """Countries, `GLO` and `RoW` in whatever letter case; any other place as it is written."""
+    location = pl.col("location")
+    is_code = location.str.contains("(?i)^([a-z]{2}|glo|row)$")
+    return pl.when(is_code).then(location.str.to_uppercase().replace("ROW", ROW)).otherwise(location)
+
+
+def _loosely(column: str) -> pl.Expr:
+    return pl.col(column).str.normalize("NFKC").str.to_lowercase().str.strip_chars_end(".")
+
+
+def _inputs(table: PlainTable, processes: pl.DataFrame, coverage: Coverage) -> pl.DataFrame:
+    units = processes.select(supplier_id="process_id", own_unit="unit")
+    unlinked = table.rows.join(units, on="supplier_id", how="anti")
+    alike = processes.select(loose=_loosely("process_id"), meant="process_id")
+    mistyped = unlinked.with_columns(loose=_loosely("supplier_id")).join(alike, on="loose")
+    table.refuse(mistyped, "no process has the id {supplier_id!r}. Did you mean {meant!r}?")
+    reason = "No process has this id, so the input is left out."
+    coverage.add("unlinked input", reason, unlinked.select(subject="supplier_id"))
+    return _amounts(table, table.rows.join(units, on="supplier_id"))
+
+
+def _emissions(table: PlainTable, flows: PlainTable, coverage: Coverage) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """An emission gives a listed flow's id, or a name and a compartment, which need not be listed."""
+    listed = flows.rows.with_columns(pl.col("compartment").fill_null(""))
+    flows.refuse(listed.filter(~pl.col("flow_id").is_first_distinct()), "repeats the id {flow_id!r}")
+    by_name = listed.group_by("compartment", flow="name").agg(named_id=pl.first("flow_id"), fits=pl.len())
+    flow, compartment = pl.col("flow"), pl.col("compartment")
+    by_id = pl.when(flow.is_in(listed["flow_id"].implode())).then(flow)
+    new_id = pl.when(compartment == "").then(flow).otherwise(pl.format("{} [{}]", flow, compartment))
+    rows = (
+        _spelled_alike(table.rows.with_columns(_place(), compartment.fill_null("")), listed)
+        .join(by_name, on=["flow", "compartment"], how="left", maintain_order="left")
+        .with_columns(flow_id=pl.coalesce(by_id, "named_id", new_id))
+    )
+    ambiguous = rows.filter(by_id.is_null(), pl.col("fits") > 1)
+    table.refuse(ambiguous, "{fits} listed flows are {flow!r} in this compartment; give the id of one")
+
+    unlisted = rows.join(listed, on="flow_id", how="anti")
+    if listed.height:
+        reason = "The table of flows lacks it, so it is kept as a flow of its own."
+        coverage.add("flow not listed", reason, unlisted.select(subject="flow"))
+    # A flow that is not listed takes the commonest unit of its rows.
+    new = unlisted.group_by("flow_id").agg(
+        compartment.min(), name=flow.min(), unit=pl.col("unit").drop_nulls().mode().min()
+    )
+    reason = "No row gives the flow's unit, so factors cannot be converted to it."
+    coverage.add("flow without unit", reason, new.filter(pl.col("unit").is_null()).select(subject="name"))
+    every = pl.concat([listed.select(new.columns), new.with_columns(pl.col("unit").fill_null(_UNKNOWN_UNIT))])
+    return _amounts(table, rows.join(every.select("flow_id", own_unit="unit"), on="flow_id")), every
+
+
+def _spelled_alike(emissions: pl.DataFrame, listed: pl.DataFrame) -> pl.DataFrame:
+    """`Air` and `air` are one compartment, spelt as in the list of flows, else as in most rows."""
+    usual = pl.col("compartment").mode().max()
+    spellings = pl.concat(
+        frame.group_by(loose=_loosely("compartment")).agg(usual) for frame in (listed, emissions)
+    )
+    chosen = dict(spellings.unique("loose", keep="first").rows())
+    return emissions.with_columns(_loosely("compartment").replace(chosen))
+
+
+def _amounts(table: PlainTable, rows: pl.DataFrame) -> pl.DataFrame:
+    """Amounts and their distributions in `own_unit`, that of the supplier or flow."""
+    rows = rows.with_columns(unit=pl.coalesce("unit", "own_unit"))
+    table.refuse(
+        rows.filter(base_unit("unit") != base_unit("own_unit")), "{unit} does not convert to {own_unit}"
+    )
+    return scaled(_with_distributions(table, rows).with_columns(factor=size("unit") / size("own_unit")))
+
+
+def _with_distributions(table: PlainTable, rows: pl.DataFrame) -> pl.DataFrame:
+    """The parameters tell the distribution; only a triangular one has to be named."""
+    amount, gsd, sd, low, high = map(pl.col, ("amount", "gsd", "sd", "minimum", "maximum"))
+    named = pl.col("distribution").str.to_lowercase()
+    bounded = low.is_not_null() | high.is_not_null()
+    implied = (
+        pl.when(gsd.is_not_null())
+        .then(pl.lit("lognormal"))
+        .when(sd.is_not_null())
+        .then(pl.lit("normal"))
+        .when(bounded)
+        .then(pl.when(named == "triangular").then(named).otherwise(pl.lit("uniform")))
+    )
+    mistakes = {
+        f"the distribution {{distribution!r}} is none of {', '.join(_DISTRIBUTIONS)}": ~named.is_in(
+            list(_DISTRIBUTIONS)
+        ),
+        "give only one of gsd, sd, or minimum and maximum": (
+            pl.sum_horizontal(gsd.is_not_null(), sd.is_not_null(), bounded) > 1
+        ),
+        "{distribution} lacks its parameters (lognormal: gsd; normal: sd; else minimum and maximum)": (
+            named.is_not_null() & named.ne_missing(implied)
+        ),
+        "gsd is {gsd}, but a geometric standard deviation is at least 1": gsd < 1,
+        "sd is negative": sd < 0,
+        "give both minimum and maximum": low.is_null() != high.is_null(),
+        "the amount {amount} is not between minimum and maximum": ~amount.is_between(low, high),
+    }
+    for cause, applies in mistakes.items():
+        table.refuse(rows.filter(applies), cause)
+    has_spread = ((gsd > 1) & (amount != 0)) | (sd > 0) | (low < high)
+    return rows.with_columns(
+        uncertainty_type=pl.when(has_spread).then(implied.replace_strict(_DISTRIBUTIONS, default=None)),
+        centre=amount,
+        scale=pl.coalesce(gsd.log(), sd),
+    )

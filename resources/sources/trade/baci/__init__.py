@@ -1,0 +1,1 @@
+"""CEPII's BACI: finding a release's files, and reading a year of it."""

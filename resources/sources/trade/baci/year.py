@@ -1,0 +1,134 @@
+"""Reading one year of BACI in blocks, keeping only the commodities in use."""
+
+import codecs
+from collections.abc import Collection, Iterator
+from concurrent.futures import ThreadPoolExecutor
+
+import polars as pl
+
+from tradewind.coverage import Coverage
+from tradewind.errors import InputError
+from tradewind.hs import commodities_of
+from tradewind.places import numeric_codes, to_iso2
+from tradewind.places.geography import ROW
+from tradewind.trade.flows import merged_flows
+
+from .release import Part, Release
+
+_BLOCK_BYTES = 16 * 2**20
+_SCHEMA = {"t": pl.Int32, "i": pl.Int32, "j": pl.Int32, "k": pl.String, "v": pl.Float64, "q": pl.String}
+
+
+def read_year(release: Release, year: int, commodities: Collection[str], coverage: Coverage) -> pl.DataFrame:
+    """Rows of `trade_flows`."""
+    part = release.years[year]
+    rows = pl.concat(_rows_in_use(part, year, commodities))
+    countries = _countries(release.countries)
+    for side in ("i", "j"):
+        coverage.add(
+            "unknown country code",
+            "No table has a country for this BACI code, so its trade is put in RoW.",
+            rows.filter(~pl.col(side).is_in(list(countries))).select(subject=side, amount="tonnes"),
+            "t",
+        )
+    exporter, importer = (pl.col(side).replace_strict(countries, default=ROW) for side in ("i", "j"))
+    return merged_flows(
+        rows.select("hs", "tonnes", year="t", exporter=exporter, importer=importer, value_kusd="v")
+    )
+
+
+def _rows_in_use(part: Part, year: int, commodities: Collection[str]) -> Iterator[pl.DataFrame]:
+    line = 2
+    counted = commodities_of((), ())
+    seen: set[str] = set()
+    for header, block in _blocks(part):
+        rows = _parsed(part, header, block, line).with_row_index("line", line)
+        line += rows.height
+        rows = rows.filter(pl.any_horizontal(pl.col(list(_SCHEMA)).is_not_null()))
+        _refuse(
+            part, rows.filter(pl.any_horizontal(pl.col("t", "i", "j", "k", "v").is_null())), "is incomplete"
+        )
+        _refuse(part, rows.filter(pl.col("t") != year), f"is not of {year}, as the file's name says")
+        new = set(rows["k"].unique()) - seen
+        seen |= new
+        # Some releases pad with spaces, or lose the leading zero; a BACI code always has six signs.
+        found = commodities_of((code.strip().zfill(6) for code in new), commodities)
+        written = pl.DataFrame({"k": list(new)}, {"k": pl.String}).with_columns(
+            code=pl.col("k").str.strip_chars().str.zfill(6)
+        )
+        counted = pl.concat([counted, written.join(found.unique(), on="code").select(code="k", hs="hs")])
+        rows = rows.join(counted, left_on="k", right_on="code", maintain_order="left")
+        quantity = pl.col("q").str.strip_chars()
+        rows = rows.with_columns(
+            tonnes=quantity.cast(pl.Float64, strict=False), given=~quantity.is_in(["", "NA"])
+        )
+        usable = (pl.col("tonnes").is_finite() & (pl.col("tonnes") >= 0)).fill_null(False)
+        _refuse(part, rows.filter("given", ~usable), "has a quantity that is negative or not a number")
+        yield rows.select("t", "i", "j", "hs", "v", "tonnes")
+    if line == 2:
+        raise InputError(str(part), "has no rows")
+
+
+def _blocks(part: Part) -> Iterator[tuple[bytes, bytes]]:
+    """The header with each block of whole lines. The next is unpacked while this one is parsed."""
+    with part.open() as stream, ThreadPoolExecutor(1) as pool:
+        header = stream.readline().removeprefix(codecs.BOM_UTF8).lower()
+        names = [name.strip(b'" \r\n').decode(errors="replace") for name in header.split(b",")]
+        if missing := [name for name in _SCHEMA if name not in names]:
+            raise InputError(
+                str(part), f"lacks the columns {', '.join(missing)} of BACI's t,i,j,k,v,q", "line 1"
+            )
+
+        def next_block() -> bytes:
+            return stream.read(_BLOCK_BYTES) + stream.readline()
+
+        coming = pool.submit(next_block)
+        while block := coming.result():
+            coming = pool.submit(next_block)
+            if not block.endswith(b"\n") and block[block.rfind(b"\n") + 1 :].count(b",") < len(names) - 1:
+                raise InputError(
+                    str(part), "ends in the middle of a line, so it is truncated; download it again"
+                )
+            yield ",".join(names).encode() + b"\n", block
+
+
+def _parsed(part: Part, header: bytes, block: bytes, line: int) -> pl.DataFrame:
+    try:
+        return pl.read_csv(
+            header + block, columns=list(_SCHEMA), schema_overrides=_SCHEMA, infer_schema=False
+        )
+    except pl.exceptions.PolarsError as error:
+        lenient = pl.read_csv(
+            header + block,
+            infer_schema=False,
+            truncate_ragged_lines=True,
+            encoding="utf8-lossy",
+            quote_char=None,
+        )
+        numbers = pl.col("t", "i", "j", "v").str.strip_chars('" ').cast(pl.Float64, strict=False)
+        bad = lenient.with_row_index("line", line).filter(pl.any_horizontal(numbers.is_null()))
+        _refuse(part, bad, "has a year, country or value that is not a number")
+        raise InputError(str(part), str(error).splitlines()[0], f"after line {line - 1:,}") from error
+
+
+def _refuse(part: Part, rows: pl.DataFrame, cause: str) -> None:
+    if rows.height:
+        raise InputError(str(part), f"the row {cause}", f"line {rows['line'][0]:,}")
+
+
+def _countries(table: Part | None) -> dict[int, str]:
+    """ISO2 by BACI code: from the release's table, whose gaps (Namibia, Taiwan) the standard codes fill."""
+    if table is None:
+        return numeric_codes()
+    with table.open() as stream:
+        listed = pl.read_csv(stream.read(), infer_schema=False, encoding="utf8-lossy")
+    iso2 = next((name for name in ("country_iso2", "iso_2digit_alpha") if name in listed.columns), None)
+    if iso2 is None or "country_code" not in listed.columns:
+        raise InputError(str(table), "needs the columns country_code and country_iso2", "line 1")
+    codes = listed.select(
+        pl.col("country_code").cast(pl.Int64, strict=False),
+        pl.coalesce(to_iso2(listed[iso2]), iso2).alias("iso2"),
+    )
+    return numeric_codes() | dict(
+        codes.filter(pl.col("iso2").str.contains("^[A-Z]{2}$")).drop_nulls().iter_rows()
+    )

@@ -1,0 +1,126 @@
+"""The layouts in which production volumes are published, each turned into the same columns."""
+
+import re
+from pathlib import Path
+
+import polars as pl
+
+from tradewind.coverage import Coverage
+from tradewind.errors import InputError
+from tradewind.places import numeric_codes
+
+from ...files.limits import open_zip
+from ...files.tabular import Field, column_key, parse_numbers, read_header, read_table
+from .columns import HS_ALIASES
+
+_SCHEMA = dict.fromkeys(("hs", "item", "country", "country_iso3", "unit"), pl.String) | {
+    "year": pl.Int64,
+    "volume": pl.Float64,
+    "row": pl.Int64,
+}
+_FAOSTAT = ["Area Code (M49)", "Area", "Item", "Element", "Year", "Unit", "Value"]
+
+
+def read_layout(path: Path, coverage: Coverage) -> tuple[pl.DataFrame, str]:
+    """The rows, and who published them: FAOSTAT, USGS, or nobody known."""
+    header = [] if path.suffix.lower() == ".zip" else read_header(path, encoding="cp1252")
+    keys = set(map(column_key, header))
+    if not header or {"area", "element"} <= keys:
+        table, publisher = _faostat(path), "FAOSTAT"
+    elif "unit_meas" in keys:
+        table, publisher = _usgs_wide(path, header), "USGS"
+    elif "statistics_detail" in keys:
+        table, publisher = _usgs_long(path), "USGS"
+    else:
+        table, publisher = _plain(path, coverage), ""
+    return pl.concat([pl.DataFrame(schema=_SCHEMA), table], how="diagonal_relaxed").select(
+        list(_SCHEMA)
+    ), publisher
+
+
+def _optional(name: str, *aliases: str) -> Field:
+    return Field(name, required=False, blank=True, aliases=aliases)
+
+
+def _plain(path: Path, coverage: Coverage) -> pl.DataFrame:
+    fields = [
+        _optional("hs", *HS_ALIASES),
+        _optional("item", "commodity"),
+        Field("country", aliases=("iso2", "iso3", "location")),
+        _optional("country_iso3", "iso3"),
+        Field("year", "integer", required=False),
+        Field("volume", "number", blank=True, aliases=("tonnes", "production", "production_t")),
+        _optional("unit"),
+    ]
+    return read_table(path, fields, coverage=coverage)
+
+
+def _faostat(path: Path) -> pl.DataFrame:
+    if path.suffix.lower() == ".zip":
+        table = _faostat_bulk(path)
+    else:
+        fields = [Field(name, required=name != _FAOSTAT[0], blank=True) for name in _FAOSTAT]
+        table = read_table(path, fields, encoding="cp1252").filter(Element="Production")
+    # By number, "China" with Hong Kong and Taiwan, and regions such as Micronesia, are no countries.
+    number = pl.col(_FAOSTAT[0]).str.strip_chars("'").cast(pl.Int64, strict=False)
+    is_sum = (pl.col("Area") == "China") & (pl.col("Area") == "China, mainland").any()
+    code = number.replace_strict(numeric_codes(), default=None, return_dtype=pl.String)
+    return table.filter(pl.when(number.is_null()).then(~is_sum).otherwise(code.is_not_null())).select(
+        "row",
+        item="Item",
+        country="Area",
+        country_iso3=code,
+        year=pl.col("Year").cast(pl.Int64, strict=False),
+        volume=pl.col("Value").cast(pl.Float64, strict=False),
+        unit="Unit",
+    )
+
+
+def _faostat_bulk(path: Path) -> pl.DataFrame:
+    """The download has millions of rows on areas and yields, so it is filtered block by block."""
+    with open_zip(path) as archive:
+        member = next((name for name in archive.namelist() if name.endswith("(Normalized).csv")), None)
+        if member is None:
+            raise InputError(path, "holds no file named like FAOSTAT's ..._All_Data_(Normalized).csv")
+        parts, row = [], 2
+        with archive.open(member) as stream:
+            header = stream.readline()
+            while block := stream.read(2**25) + stream.readline():
+                try:
+                    rows = pl.read_csv(
+                        header + block, columns=_FAOSTAT, infer_schema=False, encoding="utf8-lossy"
+                    )
+                except pl.exceptions.PolarsError as error:
+                    raise InputError(
+                        path, f"is not in FAOSTAT's layout ({str(error).splitlines()[0]})"
+                    ) from error
+                parts.append(rows.with_row_index("row", row).filter(Element="Production"))
+                row += rows.height
+    if not parts:
+        raise InputError(path, "has no rows", member)
+    return pl.concat(parts)
+
+
+def _usgs_wide(path: Path, header: list[str]) -> pl.DataFrame:
+    years = {name: int(found[1]) for name in header if (found := re.fullmatch(r"PROD\D*(\d{4})", name))}
+    fields = [Field(name, blank=True) for name in ("commodity", "country", "type", "unit_meas", *years)]
+    table = read_table(path, fields, encoding="cp1252").rename({"type": "detail", "unit_meas": "unit"})
+    return _usgs(pl.concat(table.with_columns(year=year, value=name) for name, year in years.items()))
+
+
+def _usgs_long(path: Path) -> pl.DataFrame:
+    names = ("section", "commodity", "country", "statistics", "statistics_detail", "unit", "year", "value")
+    table = read_table(path, [Field(name, blank=True) for name in names], encoding="cp1252")
+    table = table.filter(pl.col("section").str.starts_with("World"), statistics="Production")
+    return _usgs(
+        table.with_columns(detail="statistics_detail", year=pl.col("year").cast(pl.Int64, strict=False))
+    )
+
+
+def _usgs(table: pl.DataFrame) -> pl.DataFrame:
+    """A dash is 0. A withheld figure or a range is no volume."""
+    numbers = parse_numbers(table["value"].replace("—", "0"), marks=".")["value"]
+    rows = table.select(
+        "row", "country", "year", "unit", item=pl.format("{}: {}", "commodity", "detail"), volume=numbers
+    )
+    return rows.filter(~pl.col("country").str.starts_with("World"))

@@ -1,0 +1,25 @@
+"""The world's places, from the map that `constructive_geometries` ships."""
+
+import json
+from collections.abc import Mapping, Sequence
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+
+from tradewind.places.geography import Geography
+
+
+def load_geography(memberships: Mapping[str, Sequence[str]] | None = None) -> Geography:
+    """`memberships` lists, for some countries, the regions that a database counts them in."""
+    return _geography(json.dumps(memberships or {}))
+
+
+@cache
+def _geography(memberships: str) -> Geography:
+    # Read as data: importing the package costs a second, for pandas and a checksum of its 24 MB map.
+    package = find_spec("constructive_geometries")
+    data = Path(str(package and package.origin)).parent / "data"
+    faces = dict(json.loads((data / "faces.json").read_bytes())["data"])
+    del faces["__all__"]
+    areas = {int(face): area for face, area in json.loads((data / "areas.json").read_bytes()).items()}
+    return Geography.of_faces(faces, areas, json.loads(memberships))

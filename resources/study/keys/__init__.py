@@ -1,0 +1,1 @@
+"""The study file's keys, one module for each section."""
