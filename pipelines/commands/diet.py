@@ -2,11 +2,11 @@
 
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
-from tradewind.errors import InputError, TradewindError
+from tradewind.errors import TradewindError
 
 from .options import (
     DEFAULT_STORE,
@@ -19,9 +19,6 @@ from .options import (
     food_store,
 )
 from .output import print_frame, print_json, readable
-
-if TYPE_CHECKING:
-    from tradewind.food.diet import Serving
 
 app = typer.Typer()
 
@@ -53,30 +50,14 @@ def diet(
     form: FormatOption = Format.TABLE,
 ) -> None:
     """The yearly climate footprint of a weekly diet, beside the French average."""
-    from tradewind.food.diet import average_items, footprint, group_items
+    from ...resources.analysis.food.diets import EstimatedPantry, StoredPantry, weekly_footprint
 
-    from ...resources.sources.food.diets import read_diet, read_groups
-
-    notes: set[str] = set()
-
-    def pantry(code: str, grams: float) -> "Serving":
-        if products:
-            found, note = _estimated(
-                code, grams, products, ingredients, food_store(store, ingredients, country), method, country
-            )
-        else:
-            found, note = _stored(code, grams, store or DEFAULT_STORE)
-        notes.update([note] if note else [])
-        return found
-
-    groups = read_groups(factors)
-    items = group_items(map(_pair, servings or []), groups) + (
-        read_diet(file, groups, pantry) if file else []
-    )
-    if len({item.item for item in items}) < len(items):
-        raise TradewindError(f"A group is given both on the command line and in {file}.")
-    result = footprint(items if servings or file else average_items(groups), groups)
-    result["warnings"] += sorted(notes)
+    pantry = StoredPantry(store or DEFAULT_STORE)
+    if products:
+        pantry = EstimatedPantry(
+            products, ingredients, food_store(store, ingredients, country), method, country
+        )
+    result = weekly_footprint([_pair(given) for given in servings or []], file, factors, pantry)
     for warning in result["warnings"]:
         print(readable(warning), file=sys.stderr)
     if form is Format.JSON:
@@ -93,44 +74,6 @@ def _pair(assignment: str) -> tuple[str, float | str]:
         return group, float(count.replace(",", "."))
     except ValueError:
         return group, count
-
-
-def _stored(code: str, grams: float, store: Path) -> tuple["Serving", str | None]:
-    from ...resources.analysis.food.diets import stored_serving
-    from ...resources.analysis.provenance import setting
-    from ...resources.store import open_snapshot
-
-    with open_snapshot(store) as snapshot:
-        return stored_serving(snapshot, code, grams), setting(snapshot, "note")
-
-
-def _estimated(
-    code: str,
-    grams: float,
-    products: Path,
-    ingredients: Path | None,
-    store: Path | None,
-    method: str | None,
-    country: str | None,
-) -> tuple["Serving", str | None]:
-    from tradewind.food.categories import CLIMATE
-    from tradewind.food.diet import serving_of
-
-    from ...resources.analysis.food.api import estimate_impacts
-    from ...resources.analysis.food.batch import identity
-    from ...resources.sources.food.products import read_products
-
-    named = (
-        p
-        for p in read_products(products)
-        if (own := identity(p)["code"]) and own.lstrip("0") == code.lstrip("0")
-    )
-    if (product := next(named, None)) is None:
-        raise InputError(products, f"has no product with the code {code}")
-    result = estimate_impacts(
-        product, CLIMATE, ingredients=ingredients, store=store, country=country, method=method, seed=0
-    )
-    return serving_of(result, grams), result["note"]
 
 
 def _print_rows(result: dict[str, Any], form: Format, title: str) -> None:

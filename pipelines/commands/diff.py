@@ -5,8 +5,6 @@ from typing import Annotated
 
 import typer
 
-from tradewind.errors import TradewindError, suggestion
-
 from .options import Format, FormatOption
 from .output import print_frame
 
@@ -23,16 +21,9 @@ def diff(
     form: FormatOption = Format.TABLE,
 ) -> None:
     """Compare two stores: what moved, and by how much."""
-    from tradewind.compare import compare
-    from tradewind.tables.impact import CATEGORIES
+    from ...resources.analysis.diff import compare_stores
 
-    from ...resources.store import open_snapshot
-
-    with open_snapshot(before) as old, open_snapshot(after) as new:
-        known = {name for store in (old, new) for name in store.read(CATEGORIES)["category"]}
-        if category and category not in known:
-            raise TradewindError(f"Neither store has the category {category!r}.{suggestion(category, known)}")
-        found = compare(old.scan, new.scan, top, category)
+    found = compare_stores(before, after, top, category)
     if overview:
         print_frame(found.overview, form)
     elif form is not Format.TABLE:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
-from tradewind.errors import InputError, TradewindError
+from tradewind.errors import TradewindError
 
 from .options import (
     CountryOption,
@@ -60,40 +60,37 @@ def food(
     form: FormatOption = Format.TABLE,
 ) -> None:
     """Estimate the farm-stage footprint of food products from their labels."""
-    from itertools import chain, islice
+    from itertools import islice
 
     from tradewind.food.estimate import asked_categories
     from tradewind.food.options import Options
     from tradewind.food.origins import country_code
     from tradewind.food.result import SCOPE
 
-    from ...resources.analysis.food.batch import estimate_each, identity
+    from ...resources.analysis.food.batch import chosen_products, estimate_each
     from ...resources.analysis.food.table import open_table
     from ...resources.files.targets import check_target
-    from ...resources.sources.food.products import read_products
 
     given = {"seed": seed, "quantity": quantity, "constraints": constraints} | _parsed(parameters or [])
     options, sold_in = Options.of(**given), country_code(country) if country else None
-    read = (p for p in read_products(products) if code is None or identity(p)["code"] == code)
-    if not (first := list(islice(read, 2))):
-        raise InputError(products, f"has no product with the code {code}" if code else "holds no product")
+    chosen, several = chosen_products(products, code)
     if report:
         check_target(report, ".html")
-        if len(first) > 1:
+        if several:
             raise TradewindError("--report draws one product; choose it with --code.")
         options = options.model_copy(update={"distributions_as_result": True})
     table = open_table(ingredients, food_store(store, ingredients, country), method)
     asked = asked_categories(impact, table)
-    if form is Format.TABLE and not impact and len(first) > 1:
+    if form is Format.TABLE and not impact and several:
         asked = dict(islice(asked.items(), 1))
     print(" ".join(filter(None, [table.note and readable(table.note), SCOPE])), file=sys.stderr)
 
-    results = estimate_each(chain(first, read), asked, table, options, sold_in)
+    results = estimate_each(chosen, asked, table, options, sold_in)
     if report:
         results = _with_page(next(results), report)
     if form is Format.JSON:
         _print_objects(results)
-    elif form is Format.TABLE and len(first) == 1:
+    elif form is Format.TABLE and not several:
         _print_one(next(results))
     else:
         with showing_progress():
@@ -136,18 +133,12 @@ def _print_objects(results: Results) -> None:
 
 
 def _rows(results: Results) -> "pl.DataFrame":
-    import polars as pl
+    from tradewind.food.rows import overview
 
-    from tradewind.food.rows import as_tables
-
-    estimates, products, _ = as_tables("", enumerate(results, 1)).values()
-    if failed := products["error"].count():
-        print(f"{failed:,} of {products.height:,} products could not be estimated.", file=sys.stderr)
-    rows = products.join(estimates, on="position", how="left", maintain_order="left_right")
-    figures = ("category", "unit", "geom_mean", "mean", "p05", "p95", "origin_effect")
-    return rows.select("code", "product_name", *figures, "reliability", "warnings", "error").with_columns(
-        pl.col("warnings").str.replace_all("\n", " ")
-    )
+    rows, failed, products = overview(results)
+    if failed:
+        print(f"{failed:,} of {products:,} products could not be estimated.", file=sys.stderr)
+    return rows
 
 
 def _print_one(result: dict[str, Any]) -> None:

@@ -110,15 +110,14 @@ def _check_options(
 
 
 def _demands(reader: "Reader", arguments: list[str], compare: bool) -> "dict[str, Demand]":
+    from ...resources.analysis.reader import combined
+
     each = reader.demands([_parsed(argument) for argument in arguments])
     if compare:
         if len(set(arguments)) < max(len(arguments), 2):
             raise TradewindError("--compare needs two or more alternatives, each given once.")
         return dict(zip(arguments, each, strict=True))
-    whole: Demand = {}
-    for key, amount in (item for demand in each for item in demand.items()):
-        whole[key] = whole.get(key, 0.0) + amount
-    return {" + ".join(arguments): whole}
+    return {" + ".join(arguments): combined(each)}
 
 
 def _parsed(argument: str) -> dict[str, float]:
@@ -148,18 +147,13 @@ def _draw(
 def _print_scores(
     reader: "Reader", scores: "pl.DataFrame", drawn: "pl.DataFrame | None", show: Part, form: Format
 ) -> None:
-    from ...resources.analysis.uncertainty import with_categories
+    from ...resources.analysis.uncertainty import with_statistics
 
     several = scores["alternative"].n_unique() > 1
     hidden = ["category_key"] if several else ["category_key", "alternative"]
     parts = {"scores": scores}
     if drawn is not None:
-        from tradewind.lca.montecarlo import compare_pairs, summarize
-
-        parts["scores"] = scores.join(
-            summarize(drawn), on=["alternative", "category_key"], maintain_order="left"
-        )
-        parts |= {"draws": drawn, "pairs": with_categories(compare_pairs(drawn), reader.categories)}
+        parts = with_statistics(scores, drawn, reader.categories)
     print_frame(parts[show].drop(hidden), form, None if several else scores["alternative"][0])
     if form is Format.TABLE and several and drawn is not None and show == "scores":
         print_frame(parts["pairs"].drop(hidden), form, "Each alternative less the other, draw by draw")

@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from tradewind.errors import TradewindError, suggestion
+from tradewind.errors import TradewindError
 
 from .options import DEFAULT_STORE, Format, FormatOption, StoreOption
 from .output import print_frame, showing_progress
@@ -79,24 +79,9 @@ def volumes(
     store: StoreOption = DEFAULT_STORE,
 ) -> None:
     """Write the current production volumes, to fill in and give to `tradewind scenario`."""
-    import polars as pl
-
-    from tradewind.scenario.comparison import current_volumes
-    from tradewind.tables.system import PROCESSES
-
+    from ...resources.analysis.scenarios.volumes import chosen_volumes
     from ...resources.export.volumes import write_volumes
-    from ...resources.store import open_snapshot
 
-    with open_snapshot(store) as snapshot:
-        every = current_volumes(snapshot.read(PROCESSES))
-    table = every.filter(
-        pl.col("product").str.to_lowercase().str.contains((product or "").lower(), literal=True)
-    )
-    if location:
-        table = table.filter(
-            pl.col("location").str.to_lowercase().is_in([place.lower() for place in location])
-        )
-    if table.is_empty():
-        raise TradewindError(f"No producer fits.{suggestion(product or '', every['product'].unique())}")
+    table = chosen_volumes(store, product, location or [])
     write_volumes(table, file)
     print(f"Wrote {table.height:,} producers to {file}. Fill in one of the blank columns.", file=sys.stderr)

@@ -124,6 +124,13 @@ class Reader:
         return f"{self.processes['name'][key]} [{self.processes['location'][key]}]"
 
 
+def combined(demands: Sequence[Demand]) -> Demand:
+    whole: Demand = {}
+    for key, amount in (item for demand in demands for item in demand.items()):
+        whole[key] = whole.get(key, 0.0) + amount
+    return whole
+
+
 def snapshot_of(directory: Path | str, scenario: str | None) -> Snapshot:
     if scenario is None:
         return open_snapshot(directory)

@@ -29,6 +29,19 @@ def draw_scores(
     return with_categories(drawn, categories)
 
 
+def with_statistics(
+    scores: pl.DataFrame, drawn: pl.DataFrame, categories: pl.DataFrame
+) -> dict[str, pl.DataFrame]:
+    """The `scores` beside the statistics of their `draws`, and the `pairs` of alternatives."""
+    from tradewind.lca.montecarlo import compare_pairs, summarize
+
+    return {
+        "scores": scores.join(summarize(drawn), on=["alternative", "category_key"], maintain_order="left"),
+        "draws": drawn,
+        "pairs": with_categories(compare_pairs(drawn), categories),
+    }
+
+
 def with_categories(rows: pl.DataFrame, categories: pl.DataFrame) -> pl.DataFrame:
     """Name each row's category, right after its alternatives."""
     named = rows.join(categories, on="category_key", maintain_order="left")

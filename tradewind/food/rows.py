@@ -48,3 +48,13 @@ def _recipe(result: dict[str, Any]) -> list[tuple[Any, ...]]:
     processes = {origin["ingredient"]: origin["process"] for origin in result["origins"]}
     shares = result["ingredients_mass_share"]
     return [(name, share, climate.get(name), processes.get(name)) for name, share in shares.items()]
+
+
+def overview(results: Iterable[dict[str, Any]]) -> tuple[pl.DataFrame, int, int]:
+    """A row for each product and category; then the numbers of failed products, and of all."""
+    estimates, products, _ = as_tables("", enumerate(results, 1)).values()
+    rows = products.join(estimates, on="position", how="left", maintain_order="left_right")
+    figures = ("category", "unit", "geom_mean", "mean", "p05", "p95", "origin_effect")
+    rows = rows.select("code", "product_name", *figures, "reliability", "warnings", "error")
+    one_line = pl.col("warnings").str.replace_all("\n", " ")
+    return rows.with_columns(one_line), products["error"].count(), products.height

@@ -2,13 +2,17 @@
 
 import logging
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import chain, islice
+from pathlib import Path
 from typing import Any
 
-from tradewind.errors import ProductError
+from tradewind.errors import InputError, ProductError
 from tradewind.food.estimate import estimate
 from tradewind.food.label import writable
 from tradewind.food.options import Options
 from tradewind.food.table import IngredientTable
+
+from ...sources.food.products import read_products
 
 logger = logging.getLogger("tradewind")
 
@@ -17,6 +21,14 @@ def identity(product: Any) -> dict[str, str | None]:
     given = product if isinstance(product, Mapping) else {}
     texts = {key: given.get(key) for key in ("code", "product_name")}
     return {key: None if text is None else writable(text) for key, text in texts.items()}
+
+
+def chosen_products(file: Path, code: str | None) -> tuple[Iterator[Any], bool]:
+    """Those with this barcode, or all; and whether they are several."""
+    read = (p for p in read_products(file) if code is None or identity(p)["code"] == code)
+    if not (first := list(islice(read, 2))):
+        raise InputError(file, f"has no product with the code {code}" if code else "holds no product")
+    return chain(first, read), len(first) > 1
 
 
 def estimate_each(
