@@ -3,6 +3,7 @@ import sys
 import pytest
 from filelock import FileLock
 
+from tests.pantry import Pantry
 from tests.support import REPOSITORY, SHARED_DATA, tradewind_cli
 
 
@@ -51,3 +52,8 @@ def bd(tmp_path_factory):
         if was_loaded:
             bd.projects.change_base_directories(folder, folder)
         yield bd
+
+
+@pytest.fixture(scope="session")
+def pantry(tmp_path_factory):
+    return Pantry(tmp_path_factory.mktemp("pantry"))

@@ -1,0 +1,99 @@
+"""The project as a whole: its graph, its reference pages, and its promises."""
+
+import re
+import runpy
+import shutil
+import subprocess
+import sys
+
+import dagster as dg
+import pytest
+
+import tradewind
+from tests.support import REPOSITORY, assert_same_tables
+from tradewind.pipelines.definitions import build_definitions
+from tradewind.resources.store import open_snapshot
+from tradewind.resources.study.workspace import Workspace
+from tradewind.tables import all_tables
+
+
+def test_every_public_name_loads():
+    assert all(callable(getattr(tradewind, name)) for name in tradewind.__all__)
+
+
+def test_the_definitions_load_with_described_and_checked_assets(tmp_path):
+    definitions = build_definitions(Workspace.of(None, tmp_path))
+    dg.Definitions.validate_loadable(definitions)
+    for asset in definitions.assets:
+        assert asset.descriptions_by_key[asset.key]
+        assert all(check.blocking for check in asset.check_specs)
+
+
+def test_the_checkouts_workspace_file_loads(tmp_path):
+    command = [
+        sys.executable,
+        "-m",
+        "dagster",
+        "definitions",
+        "validate",
+        "-w",
+        REPOSITORY / "workspace.yaml",
+    ]
+    assert subprocess.run(command, cwd=tmp_path, check=False, capture_output=True).returncode == 0
+
+
+def test_the_generated_pages_are_current():
+    for name, text in runpy.run_path(REPOSITORY / "docs" / "generate.py")["pages"]().items():
+        assert (REPOSITORY / "docs" / name).read_text("utf-8") == text, "run python docs/generate.py"
+
+
+def test_every_link_in_the_docs_leads_somewhere():
+    for page in [REPOSITORY / "README.md", *REPOSITORY.glob("docs/*.md")]:
+        for target in re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text("utf-8")):
+            assert (page.parent / target).exists(), f"{page.name}: {target}"
+
+
+def test_a_store_of_format_1_opens_whole(tmp_path):
+    shutil.unpack_archive(REPOSITORY / "tests" / "resources" / "store" / "format-1.zip", tmp_path)
+    with open_snapshot(tmp_path) as snapshot:
+        for name in {name for record in snapshot.records.values() for name in record.rows}:
+            rows = sum(record.rows.get(name, 0) for record in snapshot.records.values())
+            assert (
+                snapshot.read(all_tables()[name]).height
+                == snapshot.sql(f"SELECT count(*) FROM {name}").item()
+                == rows
+            )
+        assert snapshot.sql("SELECT count(*) FROM scores").item() > 0
+
+
+def test_a_wheel_runs_outside_the_checkout_and_gives_the_same_tables(tmp_path, example_store):
+    if not (uv := shutil.which("uv", path=f"{sys.prefix}/bin") or shutil.which("uv")):
+        pytest.skip("needs uv")
+    source = shutil.copytree(
+        REPOSITORY, tmp_path / "source", ignore=shutil.ignore_patterns(".*", "tests", "*-store")
+    )
+    subprocess.run(
+        [
+            uv,
+            "pip",
+            "install",
+            "-q",
+            "--no-deps",
+            "-p",
+            sys.executable,
+            "--target",
+            tmp_path / "site",
+            source,
+        ],
+        check=True,
+    )
+    shutil.rmtree(source)
+    script = (
+        "import tradewind.pipelines.cli as cli, os; assert cli.__file__.startswith(os.getcwd()); cli.main()"
+    )
+    subprocess.run(
+        [sys.executable, "-c", script, "run", "--store", tmp_path / "store"],
+        cwd=tmp_path / "site",
+        check=True,
+    )
+    assert_same_tables(tmp_path / "store", example_store)
