@@ -6,7 +6,7 @@ import polars as pl
 
 from tradewind.coverage import Coverage
 from tradewind.inventory.datasets import CO_PRODUCT, REFERENCE, Datasets
-from tradewind.units import base_unit, kilograms, size
+from tradewind.units import kind, measured_in, size
 
 _ROUNDING = 0.001
 
@@ -72,7 +72,7 @@ def _outputs(datasets: Datasets, coverage: Coverage) -> pl.DataFrame:
         .sort("dataset", pl.col("role") != REFERENCE, "index")
         .with_columns(first_unit=pl.col("unit").first().over(by_product))
     )
-    converts = base_unit("unit") == base_unit("first_unit")
+    converts = kind("unit") == kind("first_unit")
     coverage.add(
         "co-product without allocation",
         "Its data set lists it again in a unit that does not convert; that amount is left out.",
@@ -87,7 +87,8 @@ def _outputs(datasets: Datasets, coverage: Coverage) -> pl.DataFrame:
         )
         .filter(pl.col("output_amount") != 0)
         .with_columns(
-            mass_kg=pl.coalesce("mass_kg", kilograms("unit")), is_main=pl.col("dataset").is_first_distinct()
+            mass_kg=pl.coalesce("mass_kg", measured_in("unit", "kg")),
+            is_main=pl.col("dataset").is_first_distinct(),
         )
         .join(datasets.activities, on="dataset", maintain_order="left")
     )

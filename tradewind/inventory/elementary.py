@@ -4,7 +4,7 @@ import polars as pl
 
 from tradewind.coverage import Coverage
 from tradewind.inventory.datasets import FROM_NATURE
-from tradewind.units import base_unit, size
+from tradewind.units import kind, size
 
 _RESOURCE = r"(?i)^(natural )?resource|^raw|^land use"
 _EMISSION = r"(?i)^emission"
@@ -48,7 +48,7 @@ def _forms(exchanges: pl.DataFrame) -> pl.DataFrame:
         exchanges.group_by("flow_id", "unit", "role")
         .agg(compartment.min().fill_null(""), name=pl.col("flow").min(), count=pl.len())
         .sort("flow_id", "count", "role", "unit", descending=[False, True, True, False])
-        .with_columns(base_unit=base_unit("unit"))
+        .with_columns(base_unit=kind("unit"))
         .with_columns(
             is_resource=is_resource,
             flow_unit=pl.col("unit").first().over("flow_id", "base_unit"),

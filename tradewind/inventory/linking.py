@@ -3,7 +3,7 @@
 import polars as pl
 
 from tradewind.coverage import Coverage
-from tradewind.units import base_unit, size
+from tradewind.units import kind, size
 
 _NEED = ["flow_id", "base_unit", "provider_location"]
 
@@ -15,14 +15,14 @@ def link(inputs: pl.DataFrame, processes: pl.DataFrame, coverage: Coverage) -> p
     """
     makers = processes.select(
         flow_id="product_id",
-        base_unit=base_unit("unit"),
+        base_unit=kind("unit"),
         provider_id="activity_id",
         maker_location="location",
         maker_dataset="dataset",
         supplier_id="process_id",
         supplier_size=size("unit"),
     )
-    inputs = inputs.with_columns(base_unit=base_unit("unit"))
+    inputs = inputs.with_columns(base_unit=kind("unit"))
     by_provider = ["flow_id", "base_unit", "provider_id"]
     named = inputs.join(makers, on=by_provider)
     others = inputs.join(makers, on=by_provider, how="anti")

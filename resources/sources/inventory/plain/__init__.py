@@ -9,7 +9,7 @@ from tradewind.inventory import Inventory
 from tradewind.inventory.datasets import LOGNORMAL, NORMAL, TRIANGULAR, UNIFORM
 from tradewind.inventory.uncertainty import scaled
 from tradewind.places.geography import ROW
-from tradewind.units import base_unit, size
+from tradewind.units import kind, size
 
 from .tables import PlainTable, read_plain_tables
 
@@ -104,9 +104,7 @@ def _spelled_alike(emissions: pl.DataFrame, listed: pl.DataFrame) -> pl.DataFram
 def _amounts(table: PlainTable, rows: pl.DataFrame) -> pl.DataFrame:
     """Amounts and their distributions in `own_unit`, that of the supplier or flow."""
     rows = rows.with_columns(unit=pl.coalesce("unit", "own_unit"))
-    table.refuse(
-        rows.filter(base_unit("unit") != base_unit("own_unit")), "{unit} does not convert to {own_unit}"
-    )
+    table.refuse(rows.filter(kind("unit") != kind("own_unit")), "{unit} does not convert to {own_unit}")
     return scaled(_with_distributions(table, rows).with_columns(factor=size("unit") / size("own_unit")))
 
 

@@ -179,8 +179,8 @@ def test_another_database_is_named(tmp_path):
 def test_commodities_read_under_any_locale(tmp_path):
     (file := tmp_path / "map.json").write_text('{"horses, Türkiye": 10121, "rest": "9999AA"}', "utf-8")
     script = (
-        "import sys, pathlib; from tradewind.resources.sources.trade.commodities import read_commodities as read; "
-        "print(ascii(read(pathlib.Path(sys.argv[1])).select('product', 'hs').rows()))"
+        "import sys, pathlib; from tradewind.resources.sources.trade.commodities import read_commodities; "
+        "print(ascii(read_commodities(pathlib.Path(sys.argv[1])).select('product', 'hs').rows()))"
     )
     locale = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
     printed = subprocess.check_output(
