@@ -3,10 +3,9 @@
 import json
 from collections.abc import Mapping, Sequence
 from functools import cache
-from importlib.util import find_spec
-from pathlib import Path
 
 from tradewind.places.geography import Geography
+from tradewind.places.spelling import package_file
 
 
 def load_geography(memberships: Mapping[str, Sequence[str]] | None = None) -> Geography:
@@ -17,8 +16,7 @@ def load_geography(memberships: Mapping[str, Sequence[str]] | None = None) -> Ge
 @cache
 def _geography(memberships: str) -> Geography:
     # Read as data: importing the package costs a second, for pandas and a checksum of its 24 MB map.
-    package = find_spec("constructive_geometries")
-    data = Path(str(package and package.origin)).parent / "data"
+    data = package_file("constructive_geometries", "data")
     faces = dict(json.loads((data / "faces.json").read_bytes())["data"])
     del faces["__all__"]
     areas = {int(face): area for face, area in json.loads((data / "areas.json").read_bytes()).items()}
