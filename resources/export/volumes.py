@@ -28,10 +28,13 @@ def write_volumes(volumes: pl.DataFrame, file: Path) -> None:
 def _write_workbook(table: pl.DataFrame, file: Path) -> None:
     from xlsxwriter import Workbook
 
-    with Workbook(file, {"strings_to_formulas": False, "strings_to_urls": False}) as workbook:
+    with Workbook(file) as workbook:
+        sheet = workbook.add_worksheet("volumes")
+        # No option stops xlsxwriter from taking `{=...}` for a formula.
+        sheet.add_write_handler(str, lambda sheet, *cell: sheet.write_string(*cell))
         table.write_excel(
             workbook,
-            "volumes",
+            sheet,
             column_formats={CURRENT_VOLUME: "#,##0", QUANTITIES: "General"},
             column_widths={"product": 300, "name": 380, CURRENT_VOLUME: 150, QUANTITIES[0]: 150},
             freeze_panes=(1, 0),

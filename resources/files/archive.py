@@ -12,13 +12,11 @@ from typing import TYPE_CHECKING
 
 from tradewind.errors import InputError
 
+from .hidden import is_hidden
 from .limits import check_archive, check_document, open_zip
 
 if TYPE_CHECKING:
     from py7zr import SevenZipFile
-
-# What file managers leave behind, such as `__MACOSX/._name.xml`.
-_HIDDEN = re.compile(r"(^|/)(\.[^./]|__MACOSX/)")
 
 
 @dataclass(frozen=True)
@@ -74,7 +72,7 @@ def open_members(path: Path, wanted: re.Pattern[str]) -> Iterator[Members]:
 
 
 def _visible(names: Iterable[str]) -> list[str]:
-    return sorted(name for name in names if not _HIDDEN.search(name))
+    return sorted(name for name in names if not is_hidden(name))
 
 
 def _walk(folder: Path) -> Iterator[str]:

@@ -1,10 +1,12 @@
 """A file's cells, before anything is known of their meaning."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import polars as pl
 
+from ..csv_text import unguarded
+from .layout import Layout
 from .numbers import PointRule
 
 HEAD_ROWS = 50
@@ -15,13 +17,16 @@ HEAD_ROWS = 50
 class Grid:
     """`cells` has the columns `column_1`, `column_2`... and `row`, and no empty rows.
 
-    `header` is set by formats that name their columns apart from the data.
+    `header` is set by formats that name their columns apart from the data. In a `sheet`, columns and
+    rows have their numbers there, and a merged cell has its value in each row of its first column.
     """
 
     cells: pl.DataFrame
     point: PointRule
     header: list[str] | None = None
     delimited: bool = False
+    sheet: str | None = None
+    layout: Layout = field(default_factory=Layout)
 
     @classmethod
     def of(
@@ -34,6 +39,8 @@ class Grid:
         delimited: bool = False,
     ) -> "Grid":
         named = {f"column_{number}": _tidy(column) for number, column in enumerate(columns, 1)}
+        if delimited:
+            named = {name: unguarded(column) for name, column in named.items()}
         cells = pl.DataFrame({**named, "row": pl.Series(rows, dtype=pl.Int64)})
         filled = pl.any_horizontal(pl.lit(False), *(pl.col(name).is_not_null() for name in named))
         return cls(cells.filter(filled), point, header, delimited)

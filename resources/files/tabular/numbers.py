@@ -87,6 +87,8 @@ def _outcome(cells: pl.Series, values: pl.Series, bad: pl.Series, ambiguous: pl.
     problem = (
         pl.when("ambiguous")
         .then(pl.format(advice, "cell"))
+        .when(pl.col("bad") & pl.col("cell").str.contains(r"^\d{4}-\d\d-\d\d"))
+        .then(pl.format("'{}' is not a number but a date; format the cell as a number and check it", "cell"))
         .when("bad")
         .then(pl.format("'{}' is not a number", "cell"))
     )

@@ -1,22 +1,27 @@
 """From a grid of cells to named, typed columns."""
 
+import logging
 from collections.abc import Sequence
 from pathlib import Path
 
 import polars as pl
 
 from tradewind.coverage import Coverage
-from tradewind.errors import InputError, suggestion
+from tradewind.errors import InputError
 
 from .fields import Field, column_key
 from .formats import read_grid
 from .grid import HEAD_ROWS, Grid
+from .headings import find_columns
+from .layout import Area
 from .numbers import PointRule, decimal_marks, parse_numbers
+from .sheet_body import sheet_body
 
 _DTYPES = {
     "text": pl.String,
     "number": pl.Float64,
     "share": pl.Float64,
+    "percentage": pl.Float64,
     "integer": pl.Int64,
     "flag": pl.Boolean,
 }
@@ -38,30 +43,35 @@ def read_table(
     """
     headings = {key for field in fields for key in field.keys}
     grid = read_grid(path, headings, sheet=sheet, encoding=encoding, coverage=coverage)
-    where = f"sheet {sheet}, " if sheet and not grid.delimited else ""
+    where = f"sheet {grid.sheet}, " if grid.sheet else ""
     header, body = _split(path, grid, fields)
-    positions = _positions(path, header, fields, where)
+    positions = find_columns(path, header, fields, where)
+    present = [field for field in fields if field.name in positions]
+    read = {at + 1: field for field in present if not field.is_remark for at in positions[field.name]}
+    body, merged = sheet_body(path, grid, header, body, read)
     _check_shape(path, grid, header, body, where)
-    cells = {name: body.to_series(position) for name, position in positions.items()}
-    numeric = [cells[f.name] for f in fields if f.name in cells and f.kind not in ("text", "flag")]
-    marks = decimal_marks(numeric)
+    _count_merged(path, merged, read, where, coverage)
+    marks = decimal_marks(body.to_series(n - 1) for n, f in read.items() if f.kind not in ("text", "flag"))
 
-    table = {}
-    for field in fields:
-        if field.name not in cells:
-            table[field.name] = pl.repeat(None, body.height, dtype=_DTYPES[field.kind], eager=True)
-            continue
-        typed = _typed(field, cells[field.name], marks, grid.point).with_columns(body["row"])
-        _refuse_problems(path, typed, field, where, header[positions[field.name]])
-        table[field.name] = typed["value"]
-        if coverage:
-            not_given = typed["value"].null_count() - cells[field.name].null_count()
-            reason = "The cell says NA or the like, and was taken as empty."
-            coverage.add_one("number not given", reason, f"{path.name}: {field.name}", not_given)
+    table = {f.name: pl.repeat(None, body.height, dtype=_DTYPES[f.kind], eager=True) for f in fields}
+    for field in present:
+        columns = {}
+        for at in positions[field.name]:
+            cells = _in_percent(grid, body, at) if field.kind == "percentage" else body.to_series(at)
+            typed = _typed(field, cells, marks, grid.point)
+            _refuse_problems(path, typed["problem"], body["row"], where, header[at])
+            columns[header[at]] = typed["value"]
+            if coverage:
+                not_given = typed["value"].null_count() - cells.null_count()
+                reason = "The cell says NA or the like, and was taken as empty."
+                coverage.add_one("number not given", reason, f"{path.name}: {field.name}", not_given)
+        table[field.name] = values = _as_one(path, columns, body["row"], where, coverage)
+        if not field.blank and values.has_nulls():
+            empty = values.is_null().replace_strict({True: "needs a value", False: None})
+            _refuse_problems(path, empty, body["row"], where, next(iter(columns)))
     if coverage:
-        unused = [
-            f"{path.name}: {name}" for at, name in enumerate(header) if name and at not in positions.values()
-        ]
+        used = {at for found in positions.values() for at in found}
+        unused = [f"{path.name}: {name}" for at, name in enumerate(header) if name and at not in used]
         subjects = pl.DataFrame({"subject": unused}, schema={"subject": pl.String})
         coverage.add("column not used", "The file has a column that Tradewind does not read.", subjects)
     return pl.DataFrame({**table, "row": body["row"]})
@@ -104,22 +114,55 @@ def _split(path: Path, grid: Grid, fields: Sequence[Field]) -> tuple[list[str], 
     return header, grid.cells.slice(head.index(header) + 1)
 
 
-def _positions(path: Path, header: list[str], fields: Sequence[Field], where: str) -> dict[str, int]:
-    keys = [column_key(heading) for heading in header]
-    positions = {}
-    for field in fields:
-        key = next((key for key in field.keys if key in keys), None)
-        if key is not None and keys.count(key) > 1:
-            raise InputError(path, f"has two columns named {header[keys.index(key)]!r}", f"{where}header")
-        if key is not None:
-            positions[field.name] = keys.index(key)
-        elif field.required:
-            expected = {key for other in fields for key in other.keys}
-            hint = suggestion(field.name, [h for h in header if column_key(h) not in expected])
-            present = ", ".join(heading[:40] for heading in header[:30] if heading)
-            cause = f"has no column {field.name!r}; its columns are: {present}."
-            raise InputError(path, cause + hint.replace("Did you mean", "Is it"), f"{where}header")
-    return positions
+def _count_merged(
+    path: Path, merged: list[Area], read: dict[int, Field], where: str, coverage: Coverage | None
+) -> None:
+    """A merged label is plain to read. A merged amount could also be meant as the sum of its rows."""
+    amounts = {number for number, field in read.items() if _DTYPES[field.kind] == pl.Float64}
+    if doubtful := [str(area) for area in merged if not amounts.isdisjoint(area.columns)]:
+        listed = ", ".join(doubtful[:5]) + f" and {len(doubtful) - 5:,} more" * (len(doubtful) > 5)
+        warning = "%s, %smerged cells %s: the number counts in full for each row and column that it covers."
+        logging.getLogger("tradewind").warning(warning, path.name, where, listed)
+    if coverage:
+        subjects = pl.DataFrame({"subject": [f"{path.name}: {where}{area}" for area in merged]})
+        coverage.add(
+            "merged cell", "Its value counts in full for each row and column that it covers.", subjects
+        )
+
+
+def _in_percent(grid: Grid, body: pl.DataFrame, position: int) -> pl.Series:
+    """A sheet stores the cell that shows 12% as 0.12."""
+    cells = body.to_series(position)
+    if cells.dtype != pl.String:
+        return cells
+    areas = [area for area in grid.layout.percent if position + 1 in area.columns]
+    shown = (cells.cast(pl.Float64, strict=False) * 100).round_sig_figs(15).cast(pl.String)
+    is_scaled = body["row"].is_in([row for area in areas for row in area.rows]) & shown.is_not_null()
+    return shown.zip_with(is_scaled, cells.str.replace(r"([0-9]) ?%$", "${1}"))
+
+
+def _as_one(
+    path: Path, columns: dict[str, pl.Series], rows: pl.Series, where: str, coverage: Coverage | None
+) -> pl.Series:
+    """Columns under several headings of one field fill each other's gaps.
+
+    Two numbers must agree. Two texts may well name one thing, as `Norway` and `NO` do.
+    """
+    (first, values), *others = columns.items()
+    for second, more in others:
+        numbers = [column.cast(pl.Float64, strict=False) for column in (values, more)]
+        for at in (numbers[0] != numbers[1]).arg_true().head(1):
+            cause = f"{first!r} and {second!r} mean the same, but give {values[at]} and {more[at]}; keep one"
+            raise InputError(path, cause, f"{where}row {rows[at]}")
+        if differing := int((values != more).sum()):
+            reason = (
+                f"The columns {first!r} and {second!r} mean the same; where they differ, the first was used."
+            )
+            logging.getLogger("tradewind").warning("%s: %s", path.name, reason)
+            if coverage:
+                coverage.add_one("column given twice", reason, f"{path.name}: {second}", differing)
+        values = values.zip_with(values.is_not_null(), more)
+    return values
 
 
 def _check_shape(path: Path, grid: Grid, header: list[str], body: pl.DataFrame, where: str) -> None:
@@ -167,9 +210,8 @@ def _as_text(cells: pl.Series) -> pl.Series:
     return text.str.strip_suffix(".0") if cells.dtype.is_float() else text
 
 
-def _refuse_problems(path: Path, typed: pl.DataFrame, field: Field, where: str, heading: str) -> None:
-    empty = pl.when(pl.col("value").is_null() & (not field.blank)).then(pl.lit("needs a value"))
-    bad = typed.select("row", problem=pl.coalesce("problem", empty)).drop_nulls()
+def _refuse_problems(path: Path, problems: pl.Series, rows: pl.Series, where: str, heading: str) -> None:
+    bad = pl.DataFrame({"row": rows, "problem": problems}).drop_nulls()
     if bad.height:
         row, problem = bad.row(0)
         others = f" (and {bad.height - 1:,} more in this column)" if bad.height > 1 else ""

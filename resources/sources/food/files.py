@@ -4,6 +4,8 @@ from pathlib import Path
 
 from tradewind.errors import InputError
 
+from ...files.hidden import visible_in
+
 BUILT_IN_LINKS = Path(__file__).with_name("links.csv")
 # For each source, the name that `tradewind fetch` gives its file, then looser patterns.
 _PATTERNS = {
@@ -27,8 +29,7 @@ def publishers_files(folder: Path) -> list[Path]:
 
 
 def _matching(folder: Path, pattern: str) -> list[Path]:
-    files = (file for file in sorted(folder.iterdir()) if not file.name.startswith((".", "~")))
-    return [file for file in files if Path(file.name.casefold()).match(pattern)]
+    return [file for file in visible_in(folder) if Path(file.name.casefold()).match(pattern)]
 
 
 def _find(folder: Path, source: str) -> Path:

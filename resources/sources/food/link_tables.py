@@ -52,11 +52,18 @@ class LinkTables:
             raise InputError(
                 path, "needs a column `agribalyse`, `ciqual` or `reference`, or nutrients", "header"
             )
-        contents = [Field(name, "number", required=False, blank=True) for name in _CONTENTS]
-        table = read_table(path, [_INGREDIENT, *_TARGETS, _ONLY, *contents])
+        contents = [Field(name, "percentage", required=False, blank=True) for name in _CONTENTS]
+        table = read_table(path, [_INGREDIENT, *_TARGETS, _ONLY, *contents], coverage=self.coverage)
         reason = "A row of a link table names no ingredient."
         self.coverage.add_one("link not used", reason, label, table["ingredient"].null_count())
         table = table.drop_nulls("ingredient")
+        says_nothing = pl.all_horizontal(pl.col(*(target.name for target in _TARGETS), *_CONTENTS).is_null())
+        reason = "A row of a link table names no food, reference or nutrient."
+        self.coverage.add_one("link not used", reason, label, table.filter(says_nothing).height)
+        for row in table.filter(pl.col("only").is_not_null(), pl.col("reference").is_null(), ~says_nothing)[
+            "row"
+        ]:
+            raise InputError(path, "`only` limits a `reference`, and this row has none", f"row {row}")
 
         named = table.unpivot(
             ["agribalyse_en", "agribalyse_fr"], index=["row", "ingredient"], value_name="name"

@@ -20,6 +20,7 @@ import polars as pl
 
 from tradewind.errors import InputError, ProductError
 
+from ...files.hidden import visible_in
 from ...files.tabular import read_json, read_text
 from ...files.tabular.text import read_bytes
 
@@ -44,9 +45,8 @@ def files_in(folder: Path | None) -> list[Path]:
     """Hidden files, and the lock files of office programs, are no data."""
     if folder and folder.is_file():
         return [folder]
-    files = sorted(folder.iterdir()) if folder and folder.is_dir() else []
-    named = (file for file in files if file.name.casefold().removesuffix(".gz").endswith(_SUFFIXES))
-    return [file for file in named if not file.name.startswith((".", "~"))]
+    files = visible_in(folder) if folder else []
+    return [file for file in files if file.name.casefold().removesuffix(".gz").endswith(_SUFFIXES)]
 
 
 def product_shards(products: Path, size: int) -> dict[str, Shard]:

@@ -12,7 +12,7 @@ from tradewind.food.categories import CATEGORIES, CLIMATE, find_category, slug
 from tradewind.food.linking import Taxonomy
 from tradewind.food.nutrients import MAIN
 
-from ...files.tabular import Field, parse_numbers, read_header, read_json, read_table
+from ...files.tabular import Field, column_key, parse_numbers, read_header, read_json, read_table
 
 _STAGES = {
     "agriculture": FARM,
@@ -85,10 +85,11 @@ def _inconsistent(values: pl.DataFrame, totals: Path) -> pl.DataFrame:
 def read_ciqual(path: Path, coverage: Coverage) -> Foods:
     """`< x` is from 0 to x, `traces` is 0, and `-` is not known."""
     header = read_header(path)
-    fields = [Field("code", aliases=("alim_code",)), Field("entry", aliases=("alim_nom_eng", "alim_nom_fr"))]
+    name = "alim_nom_eng" if "alim_nom_eng" in map(column_key, header) else "alim_nom_fr"
+    fields = [Field("code", aliases=("alim_code",)), Field("entry", aliases=(name,))]
     for nutrient, starts in _CIQUAL.items():
         headings = tuple(heading for heading in header if slug(heading).startswith(starts))
-        fields.append(Field(nutrient, blank=True, aliases=headings))
+        fields.append(Field(nutrient, blank=True, aliases=headings[:1]))
     table = _once_each(read_table(path, fields), path, coverage)
     cells = table.unpivot(list(_CIQUAL), index=["code", "row"], variable_name="nutrient", value_name="text")
     cells = cells.filter(pl.col("text") != "-")
