@@ -9,6 +9,7 @@ from pathlib import Path
 from tradewind.errors import InputError
 
 from ..files.atomic import replacing
+from ..files.hidden import is_hidden
 from .manifest import digest
 
 # Some file systems count time in steps this coarse, so a younger file may change again unnoticed.
@@ -28,8 +29,8 @@ class Checksums:
         try:
             if not path.is_dir():
                 return self._of_file(path)
-            files = (file for file in path.rglob("*") if file.is_file() and not file.name.startswith("."))
-            return digest({file.relative_to(path).as_posix(): self._of_file(file) for file in files})
+            files = {file.relative_to(path).as_posix(): file for file in path.rglob("*") if file.is_file()}
+            return digest({name: self._of_file(file) for name, file in files.items() if not is_hidden(name)})
         except OSError as error:
             raise InputError(path, f"cannot be read ({error.strerror})") from error
 

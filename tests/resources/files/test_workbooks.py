@@ -8,6 +8,8 @@ from tradewind.coverage import Coverage
 from tradewind.errors import InputError
 from tradewind.resources.files.tabular import Field, read_table
 from tradewind.resources.sources.edits import read_edits
+from tradewind.resources.sources.trade.volumes import read_volumes
+from tradewind.resources.study.keys.trade import VolumeFile
 from tradewind.scenario.edits import Faults
 
 from .books import WRITERS, Percent, with_openpyxl, with_xlsxwriter
@@ -149,3 +151,9 @@ def test_a_merged_factor_edits_every_row_and_a_bare_formula_none(save):
     assert [(edit.location, edit.value) for edit in edits] == [("CN", 3), ("IN", 3)]
     with pytest.raises(InputError, match="cell D3: is a formula without"):
         read_edits(save([*rows[:2], [*rows[2], "=D2*2"]]), Faults(file), Coverage())
+
+
+def test_a_merged_unit_holds_for_every_volume(save):
+    file = save([["hs", *HEADER], [260600, "AU", 100, "kt"], [None, "GN", 90]], "A2:A3", "D2:D3")
+    volumes = read_volumes([VolumeFile(path=file)], ["260600"], Coverage())
+    assert dict(volumes.select("country", "tonnes").rows()) == {"AU": 100_000, "GN": 90_000}

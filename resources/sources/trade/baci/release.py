@@ -11,6 +11,7 @@ from typing import IO, Self
 
 from tradewind.errors import InputError
 
+from ....files.hidden import is_hidden
 from ....files.limits import open_zip
 
 _YEAR_FILE = re.compile(r"BACI_HS\d\d_Y(\d{4})\w*\.csv(\.gz)?$", re.IGNORECASE)
@@ -61,7 +62,7 @@ class Release:
 
     @classmethod
     def at(cls, path: Path) -> Self:
-        parts = [part for part in _parts(path) if not part.name.startswith(".")]
+        parts = [part for part in _parts(path) if not is_hidden(part.name)]
         years: dict[int, Part] = {}
         for part in parts:
             if (found := _YEAR_FILE.search(part.name)) and years.setdefault(int(found[1]), part) != part:
