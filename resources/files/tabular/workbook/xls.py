@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from io import StringIO
 
 import xlrd
+from xlrd.biffh import XLRDError
 from xlrd.compdoc import CompDoc, CompDocError
 
 from ..layout import Area, Layout, shows_percent
@@ -21,7 +22,7 @@ def xls_layout(content: bytes, name: str) -> Layout:
         sheet, document = book.sheet_by_name(name), CompDoc(content, logfile=remarks)
         stream = document.get_named_stream("Workbook") or document.get_named_stream("Book") or content
         blank_formulas = list(_blank_formulas(stream, book.sheet_names().index(name)))
-    except (xlrd.XLRDError, CompDocError, struct.error, AssertionError) as error:
+    except (XLRDError, CompDocError, struct.error, AssertionError) as error:
         raise ValueError(error) from error
     formats = {key for key, entry in book.format_map.items() if shows_percent(entry.format_str or "")}
     styles = {number for number, style in enumerate(book.xf_list) if style.format_key in formats}
