@@ -11,15 +11,18 @@ from tradewind.tables.trade import (
     QUANTITY_CHANGES,
     REPORTED_VOLUMES,
     TRADE_YEARS,
+    WORLD_TRADE,
 )
 from tradewind.trade import flows, screening
+from tradewind.trade.headings import trade_pattern
 from tradewind.trade.production import estimate_production, prepared_production
 
+from ..resources.sources.trade.commodities import working_revision
 from ..resources.sources.trade.ratios import concordance_files, read_ratios
 from ..resources.sources.trade.volumes import read_volumes
 from ..resources.store.trade_batches import flow_batches, screened_batches
 from .framework import Step, stage
-from .trade_sources import codes_in_use
+from .trade_sources import codes_in_use, revision_source
 
 
 @stage(
@@ -62,15 +65,15 @@ def domestic_use_ratios(step: Step) -> None:
 @stage(
     group="production",
     writes=[REPORTED_VOLUMES],
-    after=["commodities"],
+    after=["commodities", "net_exports"],
     settings=["production.reported"],
-    sources=lambda study, _: [entry.path for entry in study.production.reported],
+    sources=lambda study, _: [*(entry.path for entry in study.production.reported), revision_source(study)],
 )
 def reported_volumes(step: Step) -> None:
     """Production as statistics report it, in gross tonnes."""
-    step.write(
-        REPORTED_VOLUMES, read_volumes(step.study.production.reported, codes_in_use(step), step.coverage)
-    )
+    pattern = trade_pattern(*map(step.read, (WORLD_TRADE, NET_EXPORTS, TRADE_YEARS)))
+    entries, revision = step.study.production.reported, working_revision(step.study)
+    step.write(REPORTED_VOLUMES, read_volumes(entries, codes_in_use(step), step.coverage, pattern, revision))
 
 
 @stage(

@@ -19,7 +19,10 @@ def fetch(
     ],
     to: Annotated[Path, typer.Option(metavar="DIR", help="The folder for all data.")] = Path("data"),
     edition: Annotated[
-        str | None, typer.Option(help="For baci, such as HS17_V202601; for exiobase, a year.")
+        str | None, typer.Option(help="For baci, such as HS92_V202601; for exiobase, a year.")
+    ] = None,
+    study: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="For baci: get the HS revision that this study needs.")
     ] = None,
     mirror: Annotated[
         str | None, typer.Option(metavar="URL", help="Download from a served copy of such a folder instead.")
@@ -31,9 +34,12 @@ def fetch(
     import polars as pl
 
     from ...resources.sources.fetch import fetch
+    from ...resources.sources.fetch.fitting import edition_for
     from ...resources.sources.fetch.sources import source_named
 
     chosen = source_named(source)
+    if study:
+        edition = edition_for(chosen, study, edition)
     typer.echo(f"{chosen.title}\nLicence: {chosen.licence}\nTerms: {chosen.page}", err=True)
     with showing_progress():
         files = fetch(chosen, to, edition=edition, mirror=mirror, force=force, progress=_progress_of)

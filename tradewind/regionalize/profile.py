@@ -5,6 +5,8 @@ from typing import Annotated, Literal
 import polars as pl
 from pydantic import AfterValidator, BaseModel, ConfigDict, NonNegativeFloat
 
+from tradewind.hs import Revision
+
 
 def _usable(pattern: str) -> str:
     try:
@@ -75,6 +77,8 @@ class Profile(_Rules):
     """Countries whose originals are specific enough to be left as they are."""
     commodities: str | None = None
     """The default product-to-HS table."""
+    hs_revision: Revision | None = None
+    """The HS revision of its codes, such as `HS17`. A BACI release of another one is warned of."""
     exiobase_products: str | None = None
     """A table of EXIOBASE's product for each of those commodities."""
     non_traded: tuple[str, ...] | str = ()

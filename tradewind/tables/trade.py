@@ -34,6 +34,26 @@ TRADE_FLOWS = Table(
     ),
 )
 
+WORLD_TRADE = Table(
+    "world_trade",
+    "World trade as read, also of codes that are not in use. It divides a heading among its codes.",
+    key=("hs", "year", "source"),
+    columns=(
+        HS,
+        YEAR,
+        Column("source", TEXT, "BACI's revision, or the file."),
+        Column("tonnes", NUMBER, "Quantity.", "t"),
+    ),
+    internal=True,
+)
+
+LOST_PRODUCTS = Table(
+    "lost_products",
+    "Products of the inventory under whose code the BACI release has no trade.",
+    key=("product",),
+    columns=(*COMMODITIES.columns, Column("revision", TEXT, "The release's HS revision.")),
+)
+
 QUANTITY_CHANGES = Table(
     "quantity_changes",
     "Every quantity that screening imputed or replaced. Later assets use these, not those of `trade_flows`.",

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 
 from tradewind.errors import TradewindError, suggestion
+from tradewind.hs import DEFAULT_REVISION
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,7 @@ class Source:
         return asked or self.editions.default
 
 
+BACI_RELEASE = "V202601"
 _FAOSTAT = "Production_Crops_Livestock_E_All_Data_(Normalized).zip"
 _ADEME = "https://data.ademe.fr/data-fair/api/v1/datasets/agribalyse-31-{}/lines?size=10000&format=csv"
 _CIQUAL = "Table%20Ciqual%202020_ENG_2020%2007%2007.xls"
@@ -58,7 +60,9 @@ SOURCES = {
             File("BACI_{edition}.zip", ("https://www.cepii.fr/DATA_DOWNLOAD/baci/data/BACI_{edition}.zip",)),
         ),
         editions=Editions(
-            "HS92_V202601", r"HS[0-9]{2}_V[0-9]{6}[a-z]?", "a revision and a release, such as HS17_V202601"
+            f"{DEFAULT_REVISION}_{BACI_RELEASE}",
+            r"HS[0-9]{2}_V[0-9]{6}[a-z]?",
+            "a revision and a release, such as HS92_V202601",
         ),
     ),
     "exiobase": Source(

@@ -1,23 +1,26 @@
 """Columns that the tables of trade and production have in common."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 import polars as pl
 
 from tradewind.errors import InputError
-from tradewind.hs import normal_hs
+from tradewind.hs import normal_hs, why_no_code
 
 from ...files.tabular import Field, read_json, read_table
 
-HS_ALIASES = ("hs code", "hs6", "hs92", "cmdCode")
+HS_ALIASES = ("hs code", "hs6", "hs92", "hs17", "hs22", "cmdCode")
 
 
-def hs_codes(path: Path, table: pl.DataFrame, column: str = "hs") -> pl.Series:
-    codes = {text: normal_hs(text) for text in table[column].unique()}
-    normal = table[column].replace_strict(codes, default=None, return_dtype=pl.String)
-    refuse(path, table.filter(normal.is_null()), "{" + column + "!r} is no HS code or heading")
-    return normal.alias("hs")
+def hs_codes(path: Path, table: pl.DataFrame, normal: Callable[[str], str | None] = normal_hs) -> pl.Series:
+    written = table["hs"].unique()
+    codes = table["hs"].replace_strict(
+        {text: normal(text) for text in written}, default=None, return_dtype=pl.String
+    )
+    if (bad := table.filter(codes.is_null())).height:
+        refuse(path, bad.with_columns(cause=pl.lit(why_no_code(bad["hs"][0]))), "{cause}")
+    return codes
 
 
 def refuse(path: Path, rows: pl.DataFrame, cause: str) -> None:

@@ -5,11 +5,13 @@ from pathlib import Path
 import polars as pl
 
 from tradewind.errors import InputError
+from tradewind.hs import DEFAULT_REVISION
 from tradewind.tables.trade import COMMODITIES
 
 from ...files.tabular import Field
 from ...study import Study
 from ...study.profile import load_profile
+from .baci.release import Release
 from .columns import HS_ALIASES, hs_codes, read_pairs, refuse
 
 
@@ -21,6 +23,18 @@ def commodity_file(study: Study) -> Path | None:
         return Path(file)
     cause = f"the profile {study.inventory.profile!r} has no product-to-HS table, so name one here"
     raise InputError(study.file, cause, "regionalize.commodities")
+
+
+def stated_revision(study: Study) -> str | None:
+    """The HS revision that the study or its profile gives for its commodities."""
+    return study.trade.hs_revision or load_profile(study).hs_revision
+
+
+def working_revision(study: Study) -> str:
+    """The revision in which FAOSTAT's items get their codes: that of the trade they are compared with."""
+    if study.trade.baci:
+        return Release.at(study.trade.baci).revision
+    return stated_revision(study) or DEFAULT_REVISION
 
 
 def read_commodities(path: Path | None) -> pl.DataFrame:

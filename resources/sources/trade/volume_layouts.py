@@ -1,5 +1,6 @@
 """The layouts in which production volumes are published, each turned into the same columns."""
 
+import csv
 import re
 from pathlib import Path
 
@@ -12,13 +13,17 @@ from tradewind.places import numeric_codes
 from ...files.limits import open_zip
 from ...files.tabular import Field, column_key, parse_numbers, read_header, read_table
 from .columns import HS_ALIASES
+from .quantities import read_quantities
 
-_SCHEMA = dict.fromkeys(("hs", "item", "country", "country_iso3", "unit"), pl.String) | {
+_SCHEMA = dict.fromkeys(("hs", "item", "item_code", "cpc", "country", "country_iso3", "unit"), pl.String) | {
     "year": pl.Int64,
     "volume": pl.Float64,
     "row": pl.Int64,
 }
-_FAOSTAT = ["Area Code (M49)", "Area", "Item", "Element", "Year", "Unit", "Value"]
+_FAOSTAT = ["Area", "Item", "Element", "Year", "Unit", "Value"]
+# Which of these a file has depends on its edition, and on what was ticked on FAOSTAT's site.
+_M49, _CPC, _ITEM_CODES = "Area Code (M49)", "Item Code (CPC)", ("Item Code", "Item Code (FAO)")
+_FAOSTAT_CODES = (_M49, _CPC, *_ITEM_CODES)
 
 
 def read_layout(path: Path, coverage: Coverage) -> tuple[pl.DataFrame, str]:
@@ -49,25 +54,25 @@ def _plain(path: Path, coverage: Coverage) -> pl.DataFrame:
         Field("country", aliases=("iso2", "iso3", "location")),
         _optional("country_iso3", "iso3"),
         Field("year", "integer", required=False),
-        Field("volume", "number", blank=True, aliases=("tonnes", "production", "production_t")),
-        _optional("unit"),
     ]
-    return read_table(path, fields, coverage=coverage)
+    return read_quantities(path, fields, ("volume", "tonnes", "production", "production_t"), coverage)
 
 
 def _faostat(path: Path) -> pl.DataFrame:
     if path.suffix.lower() == ".zip":
         table = _faostat_bulk(path)
     else:
-        fields = [Field(name, required=name != _FAOSTAT[0], blank=True) for name in _FAOSTAT]
+        fields = [*(Field(name, blank=True) for name in _FAOSTAT), *map(_optional, _FAOSTAT_CODES)]
         table = read_table(path, fields, encoding="cp1252").filter(Element="Production")
     # By number, "China" with Hong Kong and Taiwan, and regions such as Micronesia, are no countries.
-    number = pl.col(_FAOSTAT[0]).str.strip_chars("'").cast(pl.Int64, strict=False)
+    number = pl.col(_M49).str.strip_chars("'").cast(pl.Int64, strict=False)
     is_sum = (pl.col("Area") == "China") & (pl.col("Area") == "China, mainland").any()
     code = number.replace_strict(numeric_codes(), default=None, return_dtype=pl.String)
     return table.filter(pl.when(number.is_null()).then(~is_sum).otherwise(code.is_not_null())).select(
         "row",
         item="Item",
+        item_code=pl.coalesce(_ITEM_CODES).str.strip_chars("'"),
+        cpc=pl.col(_CPC).str.strip_chars("'"),
         country="Area",
         country_iso3=code,
         year=pl.col("Year").cast(pl.Int64, strict=False),
@@ -85,10 +90,12 @@ def _faostat_bulk(path: Path) -> pl.DataFrame:
         parts, row = [], 2
         with archive.open(member) as stream:
             header = stream.readline()
+            names = next(csv.reader([header.decode("utf-8-sig", errors="replace")]), [])
+            columns = [*_FAOSTAT, *(name for name in _FAOSTAT_CODES if name in names)]
             while block := stream.read(2**25) + stream.readline():
                 try:
                     rows = pl.read_csv(
-                        header + block, columns=_FAOSTAT, infer_schema=False, encoding="utf8-lossy"
+                        header + block, columns=columns, infer_schema=False, encoding="utf8-lossy"
                     )
                 except pl.exceptions.PolarsError as error:
                     raise InputError(
@@ -98,7 +105,9 @@ def _faostat_bulk(path: Path) -> pl.DataFrame:
                 row += rows.height
     if not parts:
         raise InputError(path, "has no rows", member)
-    return pl.concat(parts)
+    return pl.concat(parts).with_columns(
+        pl.lit(None, pl.String).alias(name) for name in _FAOSTAT_CODES if name not in names
+    )
 
 
 def _usgs_wide(path: Path, header: list[str]) -> pl.DataFrame:

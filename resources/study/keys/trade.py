@@ -4,14 +4,14 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, PositiveFloat, model_validator
 
-from tradewind.hs import normal_hs
+from tradewind.hs import Revision, normal_hs, why_no_code
 
 from .section import ONE_OR_MORE, ExistingPath, Section
 
 
 def _code(text: str) -> str:
     if (code := normal_hs(text)) is None:
-        raise ValueError(f"{text!r} is no HS code or heading")
+        raise ValueError(why_no_code(text))
     return code
 
 
@@ -34,7 +34,8 @@ class DataFile(Section):
     path: ExistingPath
     """The file. An entry may be this path alone."""
     commodities: dict[str, Conversion] | None = None
-    """For a file with names and no HS codes: the code, or a table of `hs` and `factor`, for each name."""
+    """For a file with names and no HS codes: the code, or a table of `hs` and `factor`, for each name.
+    FAOSTAT's items also answer to their item code, their CPC code and their names in other editions."""
 
     @model_validator(mode="before")
     @classmethod
@@ -52,6 +53,8 @@ class TradeSettings(Section):
     """Folder or zip, as CEPII ships it."""
     years: Annotated[tuple[int, ...], ONE_OR_MORE] | None = None
     """Years to average; by default the last five there."""
+    hs_revision: Revision | None = None
+    """The HS revision of the commodity table, such as `HS17`; by default the profile's."""
     newer_baci: ExistingPath | None = None
     """A second release, in a newer HS revision, for `newer_codes`."""
     newer_codes: Annotated[tuple[Hs, ...], ONE_OR_MORE] = (

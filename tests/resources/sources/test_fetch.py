@@ -176,8 +176,8 @@ def test_mistakes_are_named():
 def test_the_command_shows_the_licence_and_the_result(server, tmp_path):
     server.files["/trade/baci/BACI_HS17_V202601.zip"] = ARCHIVE
     arguments = ("fetch", "baci", "--to", tmp_path, "--mirror", server.url)
-    (row,) = tradewind_json(*arguments, "--edition", "HS17_V202601")
+    (row,) = tradewind_json(*arguments)
     assert (row["path"], row["bytes"]) == (str(tmp_path / "trade/baci/BACI_HS17_V202601.zip"), len(ARCHIVE))
-    failed = tradewind_cli(*arguments, expect=2)
+    failed = tradewind_cli(*arguments, "--edition", "HS92_V202601", expect=2)
     assert "Licence: Etalab" in failed.stderr
     assert "by hand" in failed.stderr

@@ -10,6 +10,7 @@ from pathlib import Path, PurePosixPath
 from typing import IO, Self
 
 from tradewind.errors import InputError
+from tradewind.hs import revision_in
 
 from ....files.hidden import is_hidden
 from ....files.limits import open_zip
@@ -72,12 +73,18 @@ class Release:
                 )
         if not years:
             raise InputError(path, "holds no file named like BACI_HS92_Y2022_V202601.csv")
+        if len(revisions := sorted({str(revision_in(part.name)) for part in years.values()})) > 1:
+            raise InputError(path, f"holds years of {' and '.join(revisions)}; keep one release here")
         tables = sorted(
             (part for part in parts if _COUNTRY_FILE.search(part.name)), key=lambda part: part.name
         )
         version = years[max(years)].name.split("_")[-1].split(".")[0]
         matching = [table for table in tables if version in table.name]
         return cls(path, years, (matching or tables or [None])[-1])
+
+    @property
+    def revision(self) -> str:
+        return str(revision_in(self.years[max(self.years)].name))
 
     def chosen_years(self, asked: Sequence[int] | None) -> list[int]:
         if missing := sorted(set(asked or ()) - set(self.years)):

@@ -3,14 +3,17 @@
 import codecs
 from collections.abc import Collection, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
 
 import polars as pl
 
 from tradewind.coverage import Coverage
 from tradewind.errors import InputError
+from tradewind.frames import total
 from tradewind.hs import commodities_of
 from tradewind.places import numeric_codes, to_iso2
 from tradewind.places.geography import ROW
+from tradewind.tables.trade import WORLD_TRADE
 from tradewind.trade.flows import merged_flows
 
 from .release import Part, Release
@@ -19,10 +22,21 @@ _BLOCK_BYTES = 16 * 2**20
 _SCHEMA = {"t": pl.Int32, "i": pl.Int32, "j": pl.Int32, "k": pl.String, "v": pl.Float64, "q": pl.String}
 
 
+class Year(NamedTuple):
+    flows: pl.DataFrame
+    world: pl.DataFrame
+
+
 def read_year(release: Release, year: int, commodities: Collection[str], coverage: Coverage) -> pl.DataFrame:
     """Rows of `trade_flows`."""
+    return read_with_totals(release, year, commodities, coverage).flows
+
+
+def read_with_totals(release: Release, year: int, commodities: Collection[str], coverage: Coverage) -> Year:
+    """Rows of `trade_flows`, and of `world_trade` for every code of the release."""
     part = release.years[year]
-    rows = pl.concat(_rows_in_use(part, year, commodities))
+    rows, totals = (pl.concat(frames) for frames in zip(*_rows_in_use(part, year, commodities), strict=True))
+    world = totals.group_by(hs=pl.col("k").str.strip_chars().str.zfill(6)).agg(total("tonnes"))
     countries = _countries(release.countries)
     for side in ("i", "j"):
         coverage.add(
@@ -32,12 +46,16 @@ def read_year(release: Release, year: int, commodities: Collection[str], coverag
             "t",
         )
     exporter, importer = (pl.col(side).replace_strict(countries, default=ROW) for side in ("i", "j"))
-    return merged_flows(
+    flows = merged_flows(
         rows.select("hs", "tonnes", year="t", exporter=exporter, importer=importer, value_kusd="v")
     )
+    return Year(flows, WORLD_TRADE.conform(world.with_columns(year=year, source=pl.lit(release.revision))))
 
 
-def _rows_in_use(part: Part, year: int, commodities: Collection[str]) -> Iterator[pl.DataFrame]:
+def _rows_in_use(
+    part: Part, year: int, commodities: Collection[str]
+) -> Iterator[tuple[pl.DataFrame, pl.DataFrame]]:
+    """For each block: its rows in use, and the tonnes of all its codes."""
     line = 2
     counted = commodities_of((), ())
     seen: set[str] = set()
@@ -57,14 +75,17 @@ def _rows_in_use(part: Part, year: int, commodities: Collection[str]) -> Iterato
             code=pl.col("k").str.strip_chars().str.zfill(6)
         )
         counted = pl.concat([counted, written.join(found.unique(), on="code").select(code="k", hs="hs")])
-        rows = rows.join(counted, left_on="k", right_on="code", maintain_order="left")
         quantity = pl.col("q").str.strip_chars()
         rows = rows.with_columns(
             tonnes=quantity.cast(pl.Float64, strict=False), given=~quantity.is_in(["", "NA"])
         )
         usable = (pl.col("tonnes").is_finite() & (pl.col("tonnes") >= 0)).fill_null(False)
+        # Whole kilograms add up alike in any order.
+        kilograms = (pl.col("tonnes") * 1e3).round().cast(pl.Int64, strict=False).clip(0)
+        totals = rows.select("k", tonnes=kilograms).group_by("k").agg(pl.col("tonnes").sum() / 1e3)
+        rows = rows.join(counted, left_on="k", right_on="code", maintain_order="left")
         _refuse(part, rows.filter("given", ~usable), "has a quantity that is negative or not a number")
-        yield rows.select("t", "i", "j", "hs", "v", "tonnes")
+        yield rows.select("t", "i", "j", "hs", "v", "tonnes"), totals
     if line == 2:
         raise InputError(str(part), "has no rows")
 

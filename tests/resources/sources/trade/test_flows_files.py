@@ -133,13 +133,17 @@ def test_a_plain_table_takes_names_and_its_own_years(tmp_path):
         "item,year,exporter,importer,tonnes\nRice,2019,India,NA,10\nRice,2020,Türkiye,Atlantis,4\n", "utf-8"
     )
     entry, coverage = DataFile(path=file, commodities={"rice": {"hs": "100630", "factor": 0.5}}), Coverage()
-    flows, years = read_bilateral([entry], ["1006"], [2019, 2020, 2021], coverage)
+    flows, years, _ = read_bilateral([entry], ["1006"], [2019, 2020, 2021], coverage)
     assert flows.select("hs", "exporter", "importer", "tonnes").rows() == [
         ("1006", "IN", "NA", 5),
         ("1006", "TR", "RoW", 2),
     ]
     assert years["year"].to_list() == [2019, 2020]
-    assert set(coverage.frame()["topic"]) == {"unknown country", "year not in trade table"}
+    assert set(coverage.frame()["topic"]) == {
+        "unknown country",
+        "year not in trade table",
+        "codes summed to a heading",
+    }
 
 
 @pytest.mark.parametrize("with_importer", [True, False])
