@@ -4,13 +4,14 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from tradewind.checks import no_dangling
+from tradewind.inventory.locations import count_unknown_places
 from tradewind.tables.inventory import FLOWS, INVENTORY_EMISSIONS, INVENTORY_INPUTS, INVENTORY_PROCESSES
 from tradewind.tables.system import PROFILE
 
 from ..resources.sources.inventory import inventory_files, read_inventory
 from ..resources.sources.inventory.grids import add_grids
 from ..resources.study import Study
-from ..resources.study.profile import load_profile, profile_files, profile_table
+from ..resources.study.profile import listed_regions, load_profile, profile_files, profile_table
 from .framework import Step, stage
 
 
@@ -32,7 +33,9 @@ def _sources(study: Study, _partition: str | None) -> Iterator[Path]:
 def inventory(step: Step) -> None:
     """The inventory database as read, with the national grids that its profile composes."""
     read = read_inventory(step.study.inventory, step.coverage)
-    database = add_grids(read, load_profile(step.study), step.coverage)
+    profile = load_profile(step.study)
+    count_unknown_places(read, listed_regions(profile), step.coverage)
+    database = add_grids(read, profile, step.coverage)
     for table, frame in database.tables().items():
         step.write(table, frame)
     step.write(PROFILE, profile_table(step.study))

@@ -37,7 +37,11 @@ class Comparison:
 
 
 def compare(before: Scan, after: Scan, top: int, category: str | None = None) -> Comparison:
-    names = after(PROCESSES).select("process_id", process=pl.format("{} [{}]", "name", "location")).collect()
+    names = (
+        after(PROCESSES)
+        .select("process_id", "unit", process=pl.format("{} [{}]", "name", "location"))
+        .collect()
+    )
     counts, movers = [], {}
     for table, (key, value) in _COMPARED.items():
         sides = [scan(table) for scan in (before, after)]
@@ -82,12 +86,20 @@ def _largest(table: Table, moved: pl.DataFrame, names: pl.DataFrame, top: int) -
             pl.col("percent").abs().fill_null(float("inf")),
             pl.format("{}: {}", "process", "category"),
         )
+        per = pl.col("unit")
     else:
         size = pl.col("change").abs()
         subject = pl.col("hs") + " " + pl.concat_str(key[1:], separator=" to ")
+        per = pl.lit("year")
     largest = moved.sort(size, *key, descending=[True] + [False] * len(key)).head(top)
     return largest.select(
-        pl.lit(table.name).alias("table"), subject.alias("subject"), "before", "after", "change", "percent"
+        pl.lit(table.name).alias("table"),
+        subject.alias("subject"),
+        "before",
+        "after",
+        "change",
+        "percent",
+        per.alias("per"),
     )
 
 

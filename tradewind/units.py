@@ -73,6 +73,7 @@ _MULTIPLES = {
     "billion": 1e9,
 }
 _PER_YEAR = re.compile(r"\s*(/|\bper\b)\s*(a|y|yr|year|annum)$", re.IGNORECASE)
+_PER_UNIT = re.compile(r"(.+?)\s*(?:/|\bper\b)\s*([^/]+)")
 _AMOUNT = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(|[^\d\s.,].*?)\s*")
 
 
@@ -124,7 +125,7 @@ def conversion(source: str, target: str, mass_kg: float | None = None) -> float:
 
 def reference_unit(units: Iterable[str]) -> str:
     """The reference unit (kg, m3, MJ, kBq...) of the kind of `units`, in their spelling if one is it."""
-    spellings = sorted(units)
+    spellings = sorted(units, key=lambda name: (unit_of(name).kind != "kg", name))
     kind = unit_of(spellings[0]).kind
     reference = next((name for name in _REFERENCES if unit_of(name).kind == kind), kind)
     return next((name for name in spellings if unit_of(name) == unit_of(reference)), reference)
@@ -133,6 +134,14 @@ def reference_unit(units: Iterable[str]) -> str:
 def yearly(text: str) -> str:
     """The unit of a yearly volume: `kt/yr` is `kt`."""
     return _PER_YEAR.sub("", text)
+
+
+def split_per(text: str) -> tuple[str, str | None]:
+    """`kg CO2-eq/t` in its two parts. A rate, such as `m3/yr`, stays whole."""
+    found = _PER_UNIT.fullmatch(text)
+    if found and (per := _known(_tidy(found[2]))) and per.kind not in ("h", "person"):
+        return found[1], found[2]
+    return text, None
 
 
 def amount_and_unit(text: str) -> tuple[float, str | None] | None:

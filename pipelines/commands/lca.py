@@ -2,6 +2,7 @@
 
 import logging
 import sys
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -26,7 +27,6 @@ Grouping = Literal["process", "flow", "product", "country", "location"]
 Part = Literal["scores", "inventory", "nodes", "edges", "tree", "draws", "pairs"]
 _OF_ONE_UNIT = ("inventory", "nodes", "edges", "tree")
 _MOST_BRANCHES = 1000
-_TITLE = "{method}: {category} ({unit})"
 
 
 @app.command(rich_help_panel="Ask")
@@ -34,7 +34,7 @@ def lca(
     processes: Annotated[
         list[str],
         typer.Argument(
-            metavar="PROCESS[=AMOUNT]...", help="An id, or a name and location such as 'steel@FR'."
+            metavar="PROCESS[=AMOUNT]...", help="An id, or a name and place: 'steel@FR', 'steel@FR=2 t'."
         ),
     ],
     category: Annotated[
@@ -83,7 +83,7 @@ def lca(
         elif show in _OF_ONE_UNIT:
             _print_chain(_analysis(reader, demands, category), show, cutoff, form)
         else:
-            _print_scores(reader, scores, drawn, show, form)
+            _print_scores(reader, demands, scores, drawn, show, form)
         if form is Format.TABLE and (note := setting(reader.snapshot, "note")):
             print(readable(note), file=sys.stderr)
 
@@ -112,7 +112,7 @@ def _check_options(
 def _demands(reader: "Reader", arguments: list[str], compare: bool) -> "dict[str, Demand]":
     from ...resources.analysis.reader import combined
 
-    each = reader.demands([_parsed(argument) for argument in arguments])
+    each = reader.demands([_parsed(reader, argument) for argument in arguments])
     if compare:
         if len(set(arguments)) < max(len(arguments), 2):
             raise TradewindError("--compare needs two or more alternatives, each given once.")
@@ -120,13 +120,15 @@ def _demands(reader: "Reader", arguments: list[str], compare: bool) -> "dict[str
     return {" + ".join(arguments): combined(each)}
 
 
-def _parsed(argument: str) -> dict[str, float]:
-    """Names hold `=` too, as in `sawnwood, dried (u=10%)`, so only a number after the last is an amount."""
+def _parsed(reader: "Reader", argument: str) -> dict[str, float | str]:
+    """Names hold `=` too, as in `sawnwood, dried (u=10%)`, so only what follows the last may be an amount."""
+    from tradewind.units import amount_and_unit
+
     process, _, amount = argument.rpartition("=")
-    try:
+    with suppress(ValueError):
         return {process.strip(): float(amount)} if process else {argument: 1.0}
-    except ValueError:
-        return {argument: 1.0}
+    is_amount = amount_and_unit(amount) and not reader.finder.knows(argument) and reader.finder.knows(process)
+    return {process.strip(): amount} if is_amount else {argument: 1.0}
 
 
 def _draw(
@@ -145,7 +147,12 @@ def _draw(
 
 
 def _print_scores(
-    reader: "Reader", scores: "pl.DataFrame", drawn: "pl.DataFrame | None", show: Part, form: Format
+    reader: "Reader",
+    demands: "dict[str, Demand]",
+    scores: "pl.DataFrame",
+    drawn: "pl.DataFrame | None",
+    show: Part,
+    form: Format,
 ) -> None:
     from ...resources.analysis.uncertainty import with_statistics
 
@@ -154,6 +161,8 @@ def _print_scores(
     parts = {"scores": scores}
     if drawn is not None:
         parts = with_statistics(scores, drawn, reader.categories)
+    per = {name: reader.per(demand) for name, demand in demands.items()}
+    parts = {name: rows.with_columns(per=rows["alternative"].replace(per)) for name, rows in parts.items()}
     print_frame(parts[show].drop(hidden), form, None if several else scores["alternative"][0])
     if form is Format.TABLE and several and drawn is not None and show == "scores":
         print_frame(parts["pairs"].drop(hidden), form, "Each alternative less the other, draw by draw")
@@ -170,15 +179,21 @@ def _print_contributions(analysis: "Analysis", by: Grouping, top: int | None, fo
     from tradewind.lca.contributions import largest
 
     rows = top or (_TABLE_ROWS if form is Format.TABLE else None)
-    print_frame(largest(analysis.contributions(by), rows), form, _TITLE.format(**analysis.category))
+    print_frame(largest(analysis.contributions(by), rows), form, _title(analysis))
 
 
 def _print_chain(analysis: "Analysis", show: Part, cutoff: float, form: Format) -> None:
-    title = _TITLE.format(**analysis.category)
+    title = _title(analysis)
     if show == "inventory":
-        print_frame(analysis.inventory(), form)
+        print_frame(analysis.inventory(), form, f"Per {analysis.reader.per(analysis.demand)}")
     elif show == "tree":
         print_frame(analysis.tree(cutoff, _MOST_BRANCHES), form, title)
     else:
         nodes, edges = analysis.graph(cutoff)
         print_frame(nodes if show == "nodes" else edges, form, title)
+
+
+def _title(analysis: "Analysis") -> str:
+    return "{method}: {category} ({unit} per {per})".format(
+        **analysis.category, per=analysis.reader.per(analysis.demand)
+    )

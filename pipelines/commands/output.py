@@ -50,13 +50,15 @@ def _print_table(frame: "pl.DataFrame", title: str | None) -> None:
     from rich.console import Console
     from rich.table import Table
 
+    from tradewind.places import with_place_names
+
     # Into a pipe nothing is wrapped, so that each row stays one line.
     width = None if sys.stdout.isatty() else 10_000
     console = Console(markup=False, emoji=False, highlight=False, width=width)
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for name, dtype in frame.schema.items():
         table.add_column(name, justify="right" if dtype.is_numeric() else "left", overflow="fold")
-    for row in frame.head(_TABLE_ROWS).iter_rows():
+    for row in with_place_names(frame.head(_TABLE_ROWS)).iter_rows():
         table.add_row(*map(readable, row))
     if title:
         console.print(f"\n{readable(title)}", style="bold")

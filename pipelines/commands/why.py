@@ -35,6 +35,8 @@ def why(
     form: FormatOption = Format.TABLE,
 ) -> None:
     """Show a market's or copy's template, and the trade and production behind its shares."""
+    from tradewind.places import with_place_names
+
     from ...resources.analysis.reader import reading
     from ...resources.analysis.why import explanation
 
@@ -47,7 +49,7 @@ def why(
     elif form is Format.JSON:
         print_json({name: part.to_dicts() for name, part in parts.items()})
     else:
-        _print_pairs(parts["process"].row(0, named=True))
+        _print_pairs(with_place_names(parts["process"]).row(0, named=True))
         for name, title in _TITLES.items():
             if name in parts and (rows := parts[name].height):
                 more = f" ({_TABLE_ROWS} of {rows:,}; --show {name} prints all)" if rows > _TABLE_ROWS else ""

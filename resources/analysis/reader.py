@@ -17,6 +17,7 @@ from tradewind.lca.finder import FOUND_COLUMNS, Finder, find_categories
 from tradewind.regionalize.highlights import headline_category
 from tradewind.tables.impact import CATEGORIES, SCORES, UNREGIONALIZED_SCORES
 from tradewind.tables.system import PROCESSES, TECHNOSPHERE
+from tradewind.units import UnitError, amount_and_unit, conversion, ratio
 
 from ..store import Snapshot, open_snapshot
 
@@ -24,8 +25,8 @@ if TYPE_CHECKING:
     from tradewind.lca.solver import System
     from tradewind.lca.supply import Supplies
 
-FunctionalUnit = str | Mapping[str, float]
-"""One unit of a process, or the amount of each of several."""
+FunctionalUnit = str | Mapping[str, float | str]
+"""One unit of a process, or the amount of each of several: a number, or a text such as `5 kWh`."""
 Demand = dict[int, float]
 """Amounts by `process_key`."""
 
@@ -80,8 +81,21 @@ class Reader:
         demands: list[Demand] = [{} for _ in amounts]
         for demand, unit in zip(demands, amounts, strict=True):
             for amount, key in zip(unit.values(), keys, strict=False):
-                demand[key] = demand.get(key, 0.0) + float(amount)
+                demand[key] = demand.get(key, 0.0) + self._in_own_unit(key, *amount)
         return demands
+
+    def _in_own_unit(self, key: int, amount: float, unit: str | None) -> float:
+        if unit is None:
+            return amount
+        process = self.processes.row(key, named=True)
+        try:
+            return amount * conversion(unit, process["unit"], process["mass_kg"])
+        except UnitError as error:
+            raise TradewindError(f"{self.label(key)} is measured in {process['unit']}: {error}.") from None
+
+    def per(self, demand: Demand) -> str:
+        """What a score of this demand is per, as in `2 kg + 5 kWh`."""
+        return " + ".join(f"{amount:.6g} {self.finder.unit(key)}" for key, amount in demand.items())
 
     def named_demands(self, units: Mapping[str, FunctionalUnit]) -> dict[str, Demand]:
         return dict(zip(units, self.demands(list(units.values())), strict=True))
@@ -108,8 +122,12 @@ class Reader:
     def beside_originals(self, demand: Demand) -> pl.DataFrame:
         """Each category's `score`, and the `unregionalized` one if every process has an original."""
         original = pl.when(kind="original").then("process_id").otherwise("template_id")
-        wanted = self.processes[list(demand)].select(
-            process_id=original, amount=pl.Series(list(demand.values()))
+        asked = self.processes[list(demand)].select(
+            "unit", process_id=original, amount=pl.Series(list(demand.values()))
+        )
+        units = self.processes.select("process_id", original_unit="unit")
+        wanted = asked.join(units, on="process_id").select(
+            "process_id", pl.col("amount") * ratio("unit", "original_unit")
         )
         stored = self.snapshot.scan(UNREGIONALIZED_SCORES).join(wanted.lazy(), on="process_id").collect()
         total = pl.when(pl.len() == len(demand)).then((pl.col("score") * pl.col("amount")).sort().sum())
@@ -146,16 +164,23 @@ def reading(directory: Path | str, scenario: str | None = None) -> Iterator[Read
         yield Reader(snapshot, scenario)
 
 
-def _amounts(unit: FunctionalUnit) -> Mapping[str, float]:
+def _amounts(unit: FunctionalUnit) -> dict[str, tuple[float, str | None]]:
     if isinstance(unit, str):
-        return {unit: 1.0}
+        return {unit: (1.0, None)}
     if not isinstance(unit, Mapping) or not unit:
         raise TradewindError(
             f"A functional unit is a process, or a dict of processes and amounts, not {unit!r}."
         )
-    for text, amount in unit.items():
-        if not isinstance(text, str):
-            raise TradewindError(f"A process is given by its id or name, as text, not as {text!r}.")
-        if not isinstance(amount, float | int | Real) or not math.isfinite(amount):
-            raise TradewindError(f"The amount of {text!r} must be a finite number, not {amount!r}.")
-    return unit
+    return {text: _amount(text, amount) for text, amount in unit.items()}
+
+
+def _amount(text: object, amount: object) -> tuple[float, str | None]:
+    if not isinstance(text, str):
+        raise TradewindError(f"A process is given by its id or name, as text, not as {text!r}.")
+    parts = (float(amount), None) if isinstance(amount, float | int | Real) else None
+    parts = amount_and_unit(amount) if isinstance(amount, str) else parts
+    if parts is None or not math.isfinite(parts[0]):
+        raise TradewindError(
+            f"The amount of {text!r} must be a finite number, with or without a unit, not {amount!r}."
+        )
+    return parts

@@ -33,7 +33,7 @@ def summary_of(store: Path) -> Summary | None:
         if not snapshot.has(SCORES):
             return None
         processes = snapshot.read(
-            PROCESSES, ["process_key", "kind", "product", "location", "unit", "template_id"]
+            PROCESSES, ["process_key", "process_id", "kind", "product", "location", "unit", "template_id"]
         )
         categories = snapshot.read(CATEGORIES)
         headline = headline_category(categories) if categories.height else None

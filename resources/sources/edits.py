@@ -1,5 +1,6 @@
 """Reading edit files, in the classic form (uuid, volume) and the friendly one."""
 
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -7,7 +8,6 @@ import polars as pl
 
 from tradewind.coverage import Coverage
 from tradewind.errors import InputError
-from tradewind.places import to_iso2
 from tradewind.scenario.edits import Edit, Faults, Quantity, UnusableEditError
 
 from ..files.tabular import Field, column_key, parse_numbers, read_table
@@ -34,23 +34,34 @@ _FIELDS = [Field(name, required=False, blank=True, aliases=aliases) for name, al
 _HEADINGS = {key for field in _FIELDS for key in field.keys}
 
 
-def read_edits(file: Path, faults: Faults, coverage: Coverage) -> list[Edit]:
+@dataclass(frozen=True)
+class EditFile:
+    edits: list[Edit]
+    unedited: pl.DataFrame
+    """The rows of a table of current volumes that are left blank, with the `shown` volume of each."""
+
+
+def read_edits(file: Path, faults: Faults, coverage: Coverage) -> EditFile:
     grid = read_grid(file, _HEADINGS, coverage=Coverage())
     rows = grid.head()
     headed = any(column_key(cell) in _HEADINGS for row in rows for cell in row)
     table = _with_header(file, rows, coverage) if headed else _without_header(file, grid)
     marks = decimal_marks(table[name] for name in QUANTITIES)
+    shown = parse_numbers(table[CURRENT_VOLUME], marks=marks, point=grid.point)["value"]
+    # In the table of current volumes, a row left blank is simply not edited.
+    has_volumes = any(column_key(cell) == column_key(CURRENT_VOLUME) for row in rows for cell in row)
+    is_blank = pl.all_horizontal(pl.col(QUANTITIES).is_null()) & has_volumes
+    unedited, table = table.with_columns(shown=shown).filter(is_blank), table.filter(~is_blank)
     for name in QUANTITIES:
         numbers = parse_numbers(table[name], marks=marks, point=grid.point, percent=name == "share")
         table = table.with_columns(numbers.to_struct(f"{name} read"))
-    table = table.with_columns(country=to_iso2(table["location"]))
     edits = []
     for row in table.iter_rows(named=True):
         try:
             edits.append(_edit(row))
         except UnusableEditError as fault:
             faults.add(row["row"], str(fault))
-    return edits
+    return EditFile(edits, unedited)
 
 
 def _with_header(file: Path, head: list[list[str]], coverage: Coverage) -> pl.DataFrame:
@@ -59,11 +70,7 @@ def _with_header(file: Path, head: list[list[str]], coverage: Coverage) -> pl.Da
     if has.isdisjoint(QUANTITIES) or not ("uuid" in has or {"product", "location"} <= has):
         cause = "needs `uuid`, or `product` and `location`; and `production volume`, `factor` or `share`"
         raise InputError(file, cause, "header")
-    table = read_table(file, _FIELDS, coverage=coverage)
-    # In the workbook of current volumes, a row left blank is simply not edited.
-    return (
-        table.filter(pl.any_horizontal(pl.col(QUANTITIES).is_not_null())) if CURRENT_VOLUME in has else table
-    )
+    return read_table(file, _FIELDS, coverage=coverage)
 
 
 def _without_header(file: Path, grid: Grid) -> pl.DataFrame:
@@ -96,5 +103,5 @@ def _edit(row: dict[str, Any]) -> Edit:
         raise UnusableEditError("a market goes only with a share; a volume or factor acts in all markets")
     if not row["uuid"] and not (row["product"] and row["location"]):
         raise UnusableEditError("give a uuid, or a product and a location")
-    named = {name: row[name] for name in ("uuid", "product", "location", "name", "market", "country")}
+    named = {name: row[name] for name in ("uuid", "product", "location", "name", "market", "unit")}
     return Edit(row["row"], quantity, value, **named)

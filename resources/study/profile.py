@@ -9,6 +9,7 @@ import polars as pl
 from pydantic import TypeAdapter, ValidationError
 
 from tradewind.errors import InputError, suggestion
+from tradewind.places import place_code
 from tradewind.places.geography import Geography
 from tradewind.regionalize.originals import Originals
 from tradewind.regionalize.profile import Profile
@@ -49,12 +50,15 @@ def listed_non_traded(profile: Profile) -> Sequence[str]:
     return profile.non_traded
 
 
+def listed_regions(profile: Profile) -> set[str]:
+    return {region for regions in _memberships(profile).values() for region in regions}
+
+
 def profile_table(study: Study) -> pl.DataFrame:
     """The `profile` table: the rules without their file names, which mean nothing on another machine."""
     profile = load_profile(study)
     rules = profile.model_dump_json(exclude={"extends", "grids", *_FILE_KEYS})
-    regions = profile.regions and _json_as(dict[str, list[str]], profile.regions, "regions by country")
-    return pl.DataFrame({"rules": [rules], "regions": [json.dumps(regions or {})]})
+    return pl.DataFrame({"rules": [rules], "regions": [json.dumps(_memberships(profile))]})
 
 
 def stored_geography(snapshot: Snapshot) -> Geography:
@@ -65,6 +69,14 @@ def stored_originals(snapshot: Snapshot) -> Originals:
     """A store's source database, with the rules that it was built by."""
     profile = Profile.model_validate_json(snapshot.read(PROFILE)["rules"].item())
     return Originals(snapshot.inventory(), profile, stored_geography(snapshot))
+
+
+def _memberships(profile: Profile) -> dict[str, list[str]]:
+    listed = _json_as(dict[str, list[str]], profile.regions, "regions by country") if profile.regions else {}
+    memberships = {place_code(country): regions for country, regions in listed.items()}
+    if len(memberships) < len(listed):
+        raise InputError(str(profile.regions), "lists a country twice, under two of its names")
+    return memberships
 
 
 def _json_as(shape: Any, file: str, expected: str) -> Any:

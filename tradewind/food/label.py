@@ -9,10 +9,10 @@ from typing import Any
 from tradewind.errors import ProductError
 from tradewind.food.flat_lists import nested
 from tradewind.food.nutrients import ON_LABELS
+from tradewind.units import conversion, why_not
 
 MAX_NESTING = 32
 MAX_INGREDIENTS = 1000
-_GRAMS = {"g": 1.0, "mg": 1e-3, "µg": 1e-6, "mcg": 1e-6, "kg": 1e3}
 
 
 @dataclass(eq=False)
@@ -132,8 +132,9 @@ def _nutrition(document: Mapping[str, Any], warnings: list[str]) -> dict[str, fl
         for nutrient in ON_LABELS:
             entry = _mapping(_mapping(table.get("nutrients")).get(nutrient))
             # An estimate was computed from the ingredients, so it says nothing new about them.
-            if entry.get("source") != "estimate" and (unit := str(entry.get("unit") or "g")) in _GRAMS:
-                given[nutrient] = (entry.get("value"), _GRAMS[unit])
+            unit = str(entry.get("unit") or "g")
+            if entry.get("source") != "estimate" and not why_not(unit, "g"):
+                given[nutrient] = (entry.get("value"), conversion(unit, "g"))
     else:
         warnings.append("The nutrition table is per serving or of the prepared product, and was not used.")
     read = {

@@ -4,15 +4,15 @@ from dataclasses import dataclass
 
 import polars as pl
 
+from tradewind import places
 from tradewind.coverage import Coverage
 from tradewind.errors import ProductError
 from tradewind.food.categories import find_category, same_unit, slug
 from tradewind.food.mixture import Mixture
 from tradewind.food.table import IngredientTable
-from tradewind.places import to_iso2
 from tradewind.tables.food import INGREDIENT_ORIGINS
+from tradewind.units import measured_in
 
-_KILOGRAMS = {"kg": 1.0, "kilogram": 1.0, "g": 1e-3, "gram": 1e-3, "t": 1e3, "tonne": 1e3, "metric ton": 1e3}
 # The kinds of process that stand for a country, the best first.
 _GROWN = ("technology_mix", "production", "original")
 _SOLD = ("consumption_market", "national_market", *_GROWN)
@@ -38,12 +38,10 @@ def scores_by_origin(
     )
     is_market = (pl.col("kind") == "original") & pl.col("is_market")
     linked = links.join(
-        processes.filter(pl.col("location").str.contains("^[A-Z]{2}$")), on="product"
+        processes.filter(pl.col("location").is_in(places.country_table()["iso2"].implode())), on="product"
     ).with_columns(
         kind=pl.when(is_market).then(pl.lit("national_market")).otherwise("kind"),
-        kilograms=pl.col("unit")
-        .str.to_lowercase()
-        .replace_strict(_KILOGRAMS, default=None, return_dtype=pl.Float64),
+        kilograms=measured_in("unit", "kg"),
     )
     reason = "The linked product is not measured by mass, or is made in no single country."
     linked = linked.drop_nulls("kilograms").drop("unit")
@@ -115,4 +113,4 @@ def find_origins(
 def _iso2(tag: str) -> str | None:
     """From a name, a code, or a tag such as `en:united-states`. Several countries are none."""
     name = tag.partition(":")[2].replace("-", " ") if ":" in tag else tag
-    return None if ":" in name else to_iso2(pl.Series([name]))[0]
+    return None if ":" in name else places.country_code(name)

@@ -9,8 +9,8 @@ from tradewind.places.geography import GLOBAL, ROW
 from tradewind.regionalize.markets import TRADE_MARKETS
 from tradewind.regionalize.originals import Originals
 from tradewind.regionalize.profile import matches
+from tradewind.units import converts_to, measured_in
 
-_TONNE_KILOMETRES = ("ton kilometer", "metric ton*km", "t*km", "tkm")
 _DISTANCES = ("land_km", "sea_km", "pipeline_km")
 _KEPT = "copied freight kept"
 
@@ -39,8 +39,11 @@ def routed_freight(
     _count_dropped(usual.join(routable, on="product", how="semi"), carriers, processes, coverage)
 
     legs = routable.unpivot(_DISTANCES, index=["process_key", "product", "mass_kg"], variable_name="distance")
-    routed = legs.join(fleets, on=["product", "distance"]).select(
-        "process_key", "supplier_key", amount=pl.col("mass_kg") / 1000 * pl.col("value") * pl.col("share")
+    carried = legs.join(fleets, on=["product", "distance"]).join(carriers, on="supplier_key")
+    routed = carried.select(
+        "process_key",
+        "supplier_key",
+        amount=pl.col("mass_kg") / 1000 * pl.col("value") * pl.col("share") / pl.col("tkm"),
     )
     kept = copied.join(routable.select("process_key", "unknown"), on="process_key", how="left").select(
         "process_key", "supplier_key", amount=pl.col("amount") * pl.col("unknown").fill_null(1.0)
@@ -98,13 +101,13 @@ def _carriers(originals: Originals, processes: pl.DataFrame) -> pl.DataFrame:
         pl.lit(None, pl.String),
     )
     # `originals.processes` has the largest first, which settles the ties.
-    ranked = originals.processes.filter(pl.col("unit").is_in(_TONNE_KILOMETRES)).sort(
+    ranked = originals.processes.filter(converts_to("unit", ["t*km"])).sort(
         ~pl.col("is_market"), ~pl.col("location").is_in([GLOBAL, ROW]), maintain_order=True
     )
     keys = processes.select("process_id", supplier_key="process_key")
     return (
         ranked.join(keys, on="process_id", maintain_order="left")
-        .select("supplier_key", mode=mode)
+        .select("supplier_key", mode=mode, tkm=measured_in("unit", "t*km"))
         .drop_nulls()
     )
 
@@ -117,7 +120,7 @@ def _fleets(products: pl.Series, usual: pl.DataFrame, carriers: pl.DataFrame) ->
     own = usual.filter(pl.col("amount") > 0).select(
         "product",
         "supplier_key",
-        "amount",
+        pl.col("amount") * pl.col("tkm"),
         distance=pl.when(is_piped).then(pl.lit("pipeline_km")).otherwise(distance),
     )
     defaults = (

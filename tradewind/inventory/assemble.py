@@ -1,6 +1,5 @@
 """From data sets to an inventory: the steps that JSON-LD and both EcoSpold formats share."""
 
-from dataclasses import replace
 from pathlib import Path
 
 import polars as pl
@@ -12,6 +11,7 @@ from tradewind.inventory.allocation import allocate
 from tradewind.inventory.datasets import FROM_NATURE, INPUT, REFERENCE, TO_NATURE, Datasets
 from tradewind.inventory.elementary import harmonize
 from tradewind.inventory.linking import link
+from tradewind.inventory.locations import coded
 from tradewind.inventory.uncertainty import scaled, screened
 from tradewind.places.geography import GLOBAL
 
@@ -53,8 +53,11 @@ def _located(datasets: Datasets, coverage: Coverage) -> Datasets:
         "It is taken as global.",
         datasets.activities.filter(pl.col("location").is_null()).select(subject="name"),
     )
-    return replace(
-        datasets, activities=datasets.activities.with_columns(pl.col("location").fill_null(GLOBAL))
+    homes, providers = coded(
+        datasets.activities["location"].fill_null(GLOBAL), datasets.exchanges["provider_location"]
+    )
+    return Datasets(
+        datasets.activities.with_columns(homes), datasets.exchanges.with_columns(providers), datasets.shares
     )
 
 

@@ -43,6 +43,8 @@ class Exchange(NamedTuple):
     scale: float | None = None
     minimum: float | None = None
     maximum: float | None = None
+    is_flow_unit: bool = False
+    """The database defines `unit` as that of the flow."""
 
 
 class Share(NamedTuple):
@@ -69,6 +71,7 @@ _EXCHANGE = (
     dict.fromkeys(Exchange._fields, pl.Float64)
     | dict.fromkeys(("role", "flow_id", "flow", "unit", "compartment"), pl.String)
     | {"provider_id": pl.String, "provider_location": pl.String, "uncertainty_type": pl.Int64}
+    | {"is_flow_unit": pl.Boolean}
 )
 _SHARE = {"dataset": pl.Int64, "product_id": pl.String, "index": pl.Int64, "share": pl.Float64}
 

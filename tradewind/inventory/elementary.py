@@ -4,7 +4,7 @@ import polars as pl
 
 from tradewind.coverage import Coverage
 from tradewind.inventory.datasets import FROM_NATURE
-from tradewind.units import kind, size
+from tradewind.units import kind, ratio, reference_unit, size
 
 _RESOURCE = r"(?i)^(natural )?resource|^raw|^land use"
 _EMISSION = r"(?i)^emission"
@@ -24,6 +24,7 @@ def harmonize(exchanges: pl.DataFrame, coverage: Coverage) -> tuple[pl.DataFrame
         "Its unit does not convert to that of the flow's other exchanges, so it is a flow of its own.",
         forms.filter(pl.col("own_id") != pl.col("flow_id")).select("count", subject="name"),
     )
+    count_new_units(forms.with_columns(flow_id="own_id"), coverage)
     conversion = size("unit") / size("flow_unit") * pl.when(is_reversed).then(-1).otherwise(1)
     conversions = forms.select("flow_id", "unit", "role", "own_id", conversion=conversion)
     converted = exchanges.join(conversions, on=["flow_id", "unit", "role"]).with_columns(
@@ -43,15 +44,48 @@ def _forms(exchanges: pl.DataFrame) -> pl.DataFrame:
         .then(False)
         .otherwise(pl.col("role").first().over("flow_id") == FROM_NATURE)
     )
-    converts = pl.col("base_unit") == pl.col("base_unit").first().over("flow_id")
-    return (
+    forms = (
         exchanges.group_by("flow_id", "unit", "role")
-        .agg(compartment.min().fill_null(""), name=pl.col("flow").min(), count=pl.len())
-        .sort("flow_id", "count", "role", "unit", descending=[False, True, True, False])
-        .with_columns(base_unit=kind("unit"))
-        .with_columns(
-            is_resource=is_resource,
-            flow_unit=pl.col("unit").first().over("flow_id", "base_unit"),
-            own_id=pl.when(converts).then("flow_id").otherwise(pl.format("{}_{}", "flow_id", "base_unit")),
+        .agg(
+            compartment.min().fill_null(""),
+            pl.col("is_flow_unit").any(),
+            name=pl.col("flow").min(),
+            count=pl.len(),
         )
+        .sort("flow_id", "count", "role", "unit", descending=[False, True, True, False])
+        .with_columns(kind=kind("unit"))
+        .with_columns(is_resource=is_resource)
+    )
+    # Of several kinds of unit, the id stays with the one that the database defines, else with mass.
+    first = (
+        pl.col("kind")
+        .sort_by(~pl.col("is_flow_unit"), pl.col("kind") != "kg", "kind")
+        .first()
+        .over("flow_id")
+    )
+    defined = pl.col("unit").filter("is_flow_unit").min().over("flow_id", "kind")
+    return with_reference_units(forms, "flow_id", "kind").with_columns(
+        flow_unit=pl.coalesce(defined, "reference_unit"),
+        own_id=pl.when(pl.col("kind") == first)
+        .then("flow_id")
+        .otherwise(pl.format("{}_{}", "flow_id", "kind")),
+    )
+
+
+def with_reference_units(rows: pl.DataFrame, *flow: str) -> pl.DataFrame:
+    """Add the `reference_unit` of each flow's `unit`s, so that no score depends on which are listed."""
+    units = rows.drop_nulls("unit").group_by(flow).agg(pl.col("unit").unique())
+    references = pl.Series(
+        "reference_unit", [reference_unit(some) for some in units["unit"].to_list()], pl.String
+    )
+    return rows.join(units.select(*flow, references), on=flow, how="left", maintain_order="left")
+
+
+def count_new_units(forms: pl.DataFrame, coverage: Coverage) -> None:
+    """`forms` has the `flow_id`, `name` and `flow_unit` of a flow, for each `unit` that it is listed in."""
+    unseen = forms.drop_nulls("unit").filter((ratio("unit", "flow_unit") != 1).all().over("flow_id"))
+    coverage.add(
+        "flow converted",
+        "None of its rows has this unit, but a factor without a flow_unit is taken as per this unit.",
+        unseen.select(subject=pl.format("{} ({})", "name", "flow_unit")).unique(),
     )

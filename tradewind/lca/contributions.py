@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from tradewind.checks import Verdict
 from tradewind.errors import TradewindError
+from tradewind.places import country_part
 
 Grouping = Literal["process", "flow", "product", "country", "location"]
 NO_PLACE = "unknown"
@@ -39,7 +40,8 @@ def group_impacts(
         )
     elif by in ("country", "location"):
         places = summed(impacts, ["location"]).with_columns(pl.col("location").fill_null(NO_PLACE))
-        place = country_of(pl.col("location")) if by == "country" else pl.col("location")
+        countries = {code: country_part(code) or code for code in places["location"] if by == "country"}
+        place = pl.col("location").replace(countries)
         groups = summed(places.with_columns(place.alias(by)), [by])
     else:
         own = summed(impacts, ["process_key"])
@@ -80,11 +82,6 @@ def groupings_add_up(scores: pl.DataFrame, contributions: pl.DataFrame) -> Verdi
     # Where all of a group's emissions cancel, its size is no measure of the rounding.
     sized = sums.join(scores, on=unit).with_columns(pl.col("size").max().over(unit))
     return Verdict.of_offenders(sized.filter(apart), "groupings that do not add up to the score")
-
-
-def country_of(location: pl.Expr) -> pl.Expr:
-    """`CA-QC` lies in `CA`. Regions stay as they are, also those named like `UN-OCEANIA`."""
-    return pl.coalesce(location.str.extract(r"^([A-Z]{2})-").replace("UN", None), location)
 
 
 def summed(frame: pl.DataFrame, keys: list[str], column: str = "score") -> pl.DataFrame:

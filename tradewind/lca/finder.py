@@ -1,17 +1,21 @@
 """Finding what a person means by a process or a category. Where that is open, the error lists candidates."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from difflib import get_close_matches
 from functools import cached_property
+from itertools import combinations
 
 import numpy as np
 import polars as pl
 
 from tradewind.errors import TradewindError
+from tradewind.places import is_known, place_code
 
 FOUND_COLUMNS = ["process_id", "name", "location", "product", "unit", "kind"]
 _CANDIDATES_SHOWN = 12
+_LONGEST_PLACE = 6  # words
+_WORD = r"[^\s,@\[\]]+"
 _BRACKETED = re.compile(r"(.+?)\s*\[([^\[\]]+)\]")
 _BEFORE_LOCATION = re.compile(r"\s*@\s*|\s*,\s*| ")
 
@@ -28,12 +32,13 @@ class Finder:
     def keys(self, texts: Sequence[str]) -> list[int]:
         """The `process_key` of each text."""
         found = self._ids.rows(set(texts))
-        readings = {text: _readings(text) for text in texts if text not in found}
-        if readings:
-            labelled = self._labels.rows({label for labels in readings.values() for label in labels})
-            for text, labels in readings.items():
-                found[text] = [key for label in labels for key in labelled.get(label, [])]
-            if bare := {text: _plain(text) for text in readings if not found[text]}:
+        for spell in (_plain, lambda place: place_code(place.strip()).lower()):
+            if readings := {text: _readings(text, spell) for text in texts if not found.get(text)}:
+                labelled = self._labels.rows({label for labels in readings.values() for label in labels})
+                for text, labels in readings.items():
+                    found[text] = [key for label in labels for key in labelled.get(label, [])]
+            # A whole name goes before a place's name: "meat, turkey" is not meat in Türkiye.
+            if spell is _plain and (bare := {text: _plain(text) for text in readings if not found[text]}):
                 named = self._names.rows(set(bare.values()))
                 found |= {text: named.get(name, []) for text, name in bare.items()}
         for text, keys in found.items():
@@ -41,24 +46,33 @@ class Finder:
                 raise self._unclear(text, keys)
         return [found[text][0] for text in texts]
 
+    def unit(self, key: int) -> str:
+        return self._processes["unit"][key]
+
+    def knows(self, text: str) -> bool:
+        try:
+            return self.key(text) >= 0
+        except TradewindError:
+            return False
+
     def search(self, text: str, location: str | None = None, kind: str | None = None) -> pl.DataFrame:
         """Processes with every word in their name or product, or as their location or id; closest first."""
         found = self._searchable
         if location:
-            found = found.filter(_location=_plain(location))
+            found = found.filter(pl.col("_location").is_in([_plain(location), _plain(place_code(location))]))
         if kind:
             kinds = sorted(self._processes["kind"].unique())
             if kind not in kinds:
                 raise TradewindError(f"No process is of the kind {kind!r}. There are: {', '.join(kinds)}.")
             found = found.filter(kind=kind)
-        words = _words(text)
+        places = _places_in(text)
         by_id = found.filter(process_id=text)
-        for word in words:
-            found = found.filter(_has(word))
+        for word, codes in places.items():
+            found = found.filter(_has(word, codes))
         # "DE" is also a part of "oxide", so a word that is a process's location puts it first.
-        elsewhere = ~pl.col("_location").is_in(words)
+        elsewhere = ~pl.col("_location").is_in([code for codes in places.values() for code in codes])
         inexact = (pl.col("_name") != _plain(text)) & (pl.col("_product") != _plain(text))
-        ranked = found.sort(elsewhere, inexact, pl.col("name").str.len_chars(), "name", "location", "kind")
+        ranked = found.sort(inexact, elsewhere, pl.col("name").str.len_chars(), "name", "location", "kind")
         return (ranked if by_id.is_empty() else by_id).select(FOUND_COLUMNS)
 
     @cached_property
@@ -141,20 +155,38 @@ def _lowered(column: str) -> pl.Expr:
 
 
 def _words(text: str) -> list[str]:
-    return re.findall(r"[^\s,@\[\]]+", _plain(text))
+    return re.findall(_WORD, _plain(text))
 
 
-def _has(word: str) -> pl.Expr:
+def _places_in(text: str) -> dict[str, set[str]]:
+    """For each word, the locations that it may stand for, alone or with its neighbours."""
+    words = re.findall(_WORD, text)
+    places = {word.lower(): {word.lower()} for word in words}
+    for start, stop in combinations(range(len(words) + 1), 2):
+        phrase = " ".join(words[start:stop])
+        # In small letters, "can" and "per" are words and not ISO3 codes.
+        if (
+            stop - start <= _LONGEST_PLACE
+            and (len(phrase) > 3 or phrase.isupper())
+            and is_known(code := place_code(phrase))
+        ):
+            for word in words[start:stop]:
+                places[word.lower()].add(code.lower())
+    return places
+
+
+def _has(word: str, places: set[str]) -> pl.Expr:
     inside = (pl.col(name).str.contains(word, literal=True) for name in ("_name", "_product"))
-    return pl.any_horizontal(*inside, pl.col("_location") == word)
+    return pl.any_horizontal(*inside, pl.col("_location").is_in(sorted(places)))
 
 
-def _readings(text: str) -> list[str]:
+def _readings(text: str, spell: Callable[[str], str]) -> list[str]:
     """Every way to split off a location, since names and locations both hold commas and spaces."""
-    text = _plain(text)
+    text = text.strip()
     if bracketed := _BRACKETED.fullmatch(text):
-        return [f"{bracketed[1]}\n{bracketed[2].strip()}"]
-    return [f"{text[: gap.start()]}\n{text[gap.end() :]}" for gap in _BEFORE_LOCATION.finditer(text)]
+        return [f"{bracketed[1].lower()}\n{spell(bracketed[2])}"]
+    gaps = _BEFORE_LOCATION.finditer(text)
+    return [f"{text[: gap.start()].lower()}\n{spell(text[gap.end() :])}" for gap in gaps]
 
 
 def _listed(processes: pl.DataFrame) -> str:

@@ -4,26 +4,32 @@ import polars as pl
 
 from tradewind.coverage import Coverage
 from tradewind.errors import InputError
+from tradewind.lca.factor_units import UNIT_COLUMNS, per_own_unit
 from tradewind.tables.impact import CATEGORIES, FACTORS
 
 FACTOR_ROWS = pl.Schema(
-    dict.fromkeys(("method", "category", "unit", "flow_id", "flow", "compartment", "location"), pl.String())
+    dict.fromkeys(
+        ("method", "category", "unit", "flow_id", "flow", "compartment", "location", "flow_unit"), pl.String()
+    )
     | {"factor": pl.Float64(), "row": pl.Int64()}
 )
 _CATEGORY = ["method", "category"]
 
 
-def match_flows(rows: pl.DataFrame, flows: pl.DataFrame, source: str) -> pl.DataFrame:
+def match_flows(rows: pl.DataFrame, flows: pl.DataFrame, source: str, coverage: Coverage) -> pl.DataFrame:
     """Each flow's factors: by its id, else by name and compartment, else by a name without a compartment.
 
-    `flows` may have a `scale`, which converts its unit into the method's.
+    A factor is converted from its `flow_unit` to the flow's `unit`. `flows` may have a `scale`, which takes
+    the place of that conversion.
     """
     flows = flows.select(
         "flow_id",
         id_key=pl.col("flow_id").str.to_lowercase(),
         name_key=pl.col("name").str.to_lowercase(),
         place_key=_compartment_key(),
-        scale=pl.col("scale") if "scale" in flows.columns else 1.0,
+        scale=pl.col("scale") if "scale" in flows.columns else pl.lit(None, pl.Float64),
+        flow_name="name",
+        own_unit="unit",
     )
     rows = rows.rename({"flow_id": "id_key"}).with_columns(
         pl.col("id_key").str.to_lowercase(), name_key=pl.col("flow").str.to_lowercase()
@@ -34,11 +40,13 @@ def match_flows(rows: pl.DataFrame, flows: pl.DataFrame, source: str) -> pl.Data
     ways = [(rows, ["id_key"]), (rows, ["name_key", "place_key"]), (anywhere, ["name_key"])]
     key = [*_CATEGORY, "flow_id", "location"]
     matched = pl.concat(
-        some.join(flows, on=on).select(*key, "row", factor=pl.col("factor") * pl.col("scale"), way=way)
+        some.join(flows, on=on).select(*key, "row", "factor", *UNIT_COLUMNS, way=way)
         for way, (some, on) in enumerate(ways)
     )
     best = matched.filter(pl.col("way") == pl.col("way").min().over(*_CATEGORY, "flow_id"))
-    distinct = best.sort("row").unique([*key, "factor"], keep="first", maintain_order=True)
+    # The same factor in two units differs in its last digits once converted.
+    converted = per_own_unit(best, source, coverage).with_columns(rounded=pl.col("factor").round_sig_figs(12))
+    distinct = converted.sort("row").unique([*key, "rounded"], keep="first", maintain_order=True)
     for clash in distinct.filter(~pl.struct(key).is_first_distinct()).head(1).iter_rows(named=True):
         cause = "gives the flow {flow_id} a second, different factor in {category!r}".format(**clash)
         raise InputError(

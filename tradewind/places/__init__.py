@@ -11,6 +11,7 @@ from tradewind.places.resolver import (
     place_code,
     place_name,
     with_name,
+    with_place_names,
 )
 
 __all__ = [
@@ -24,4 +25,5 @@ __all__ = [
     "place_name",
     "to_iso2",
     "with_name",
+    "with_place_names",
 ]

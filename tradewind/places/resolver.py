@@ -6,12 +6,18 @@ from collections import Counter
 from collections.abc import Collection
 from functools import cache
 
+import polars as pl
+
 from tradewind.places.countries import country_code, country_names, listed_names
 from tradewind.places.geography import GLOBAL, ROW
 from tradewind.places.spelling import iso_entries, name_key, package_file
 
 # Regions of REMIND, IMAGE and TIAM. A database that has any was made by premise.
 _MODEL_REGIONS = {"CHA", "OAS", "CAZ", "RSAM", "INDO", "SEAS", "RSAS", "CEU", "CSA", "ODA"}
+_PLACE_COLUMNS = {
+    "location", "country", "origin", "consumer", "exporter", "importer", "in", "market_location", "lowest_in",
+    "highest_in",
+}  # fmt: skip
 _KIND_OF_PROVINCE = re.compile(r"( (Zhuangzu|Huizu|Uygur))? (Sheng|Shi|Zizhiqu)$")
 
 
@@ -55,6 +61,14 @@ def place_name(code: str) -> str | None:
 def with_name(code: str) -> str:
     """`DE (Germany)`, for people."""
     return f"{code} ({name})" if (name := place_name(code)) else code
+
+
+def with_place_names(frame: pl.DataFrame) -> pl.DataFrame:
+    """The frame for people, with a name beside each code in its columns of places."""
+    places = (column for column in frame if column.name in _PLACE_COLUMNS and column.dtype == pl.String)
+    return frame.with_columns(
+        column.replace({code: with_name(code) for code in column.drop_nulls().unique()}) for column in places
+    )
 
 
 @cache

@@ -6,6 +6,7 @@ from tradewind.coverage import Coverage
 from tradewind.errors import TradewindError, suggestion
 from tradewind.inventory import Inventory
 from tradewind.regionalize.profile import Grids
+from tradewind.units import measured_in, why_not
 
 
 def with_grids(inventory: Inventory, shares: pl.DataFrame, grids: Grids, coverage: Coverage) -> Inventory:
@@ -23,18 +24,21 @@ def with_grids(inventory: Inventory, shares: pl.DataFrame, grids: Grids, coverag
         "The profile names no plant for this source, so its share of each national grid carries no burden.",
         generated.join(plants, on="source", how="anti").select(subject="source"),
     )
+    unit = plants["unit"][0] if plants["unit"].n_unique() == 1 else "kWh"
     processes = (
         mixes.select("process_id", "location")
         .unique()
         .with_columns(
             name=pl.lit(grids.name),
             product=pl.lit(grids.product),
-            unit=pl.lit(plants["unit"][0]),
+            unit=pl.lit(unit),
             output_amount=1.0,
             aggregated=False,
         )
     )
-    inputs = generated.join(plants, on="source").select("process_id", "supplier_id", amount="share")
+    inputs = generated.join(plants, on="source").select(
+        "process_id", "supplier_id", amount=pl.col("share") / measured_in("unit", unit)
+    )
     return Inventory.of(
         pl.concat([inventory.processes, processes], how="diagonal_relaxed"),
         pl.concat([inventory.inputs, inputs], how="diagonal_relaxed"),
@@ -54,8 +58,8 @@ def _plants(processes: pl.DataFrame, grids: Grids, sources: list[str]) -> pl.Dat
             )
         rows.append((source.lower(), *_one_named(processes, name)))
     plants = pl.DataFrame(rows, schema=["source", "supplier_id", "unit"], orient="row")
-    if (units := plants["unit"].unique().sort()).len() != 1:
-        raise TradewindError(f"The profile's grids.plants must have one unit, not {units.to_list()}.")
+    if (units := plants["unit"].unique().sort()).len() != 1 and any(why_not(unit, "kWh") for unit in units):
+        raise TradewindError(f"The profile's grids.plants must be in units of energy, not {units.to_list()}.")
     return plants
 
 

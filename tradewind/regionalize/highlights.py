@@ -3,6 +3,7 @@
 import polars as pl
 
 from tradewind.places.geography import ROW
+from tradewind.units import ratio
 
 
 def headline_category(categories: pl.DataFrame) -> dict:
@@ -17,9 +18,11 @@ def widest_spreads(
 ) -> pl.DataFrame:
     """Each product's original and world scores, and its best and worst national market, in one category."""
     scored = processes.join(scores.select("process_key", "score"), on="process_key")
-    world = scored.filter(kind="production_market").join(
-        before.select(template_id="process_id", original="score"), on="template_id"
+    templates = before.join(processes, on="process_id").select(
+        template_id="process_id", original="score", own_unit="unit"
     )
+    world = scored.filter(kind="production_market").join(templates, on="template_id")
+    world = world.with_columns(pl.col("original") * ratio("unit", "own_unit"))
     national = scored.filter(pl.col("location") != ROW, kind="consumption_market").sort("score", "location")
     extremes = national.group_by("product").agg(
         lowest=pl.col("score").first(),

@@ -6,6 +6,7 @@ from tradewind.checks import Verdict
 from tradewind.coverage import Coverage
 from tradewind.frames import sum_repeats, sums_by
 from tradewind.places.geography import GLOBAL, ROW
+from tradewind.regionalize.common_units import in_own_units
 from tradewind.regionalize.ids import with_ids
 from tradewind.regionalize.originals import Originals
 from tradewind.tables.system import PROCESSES
@@ -66,7 +67,7 @@ def all_processes(
         )
     )
     parts = [
-        originals.processes.with_columns(kind=pl.lit("original")),
+        in_own_units(originals.processes).with_columns(kind=pl.lit("original")),
         copies,
         _trade_markets(originals, routes, traded, origins),
     ]

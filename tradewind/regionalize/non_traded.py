@@ -35,6 +35,8 @@ def relevant_products(originals: Originals, scores: NDArray[np.float64], thresho
         .join(row_of.select(supplier_id="process_id", supplier_row="row"), on="supplier_id")
         .sort("exchange_key")
     )
+    scales = row_of.join(originals.processes, on="process_id", maintain_order="left")["scale"].to_numpy()
+    scores = scores / scales[:, None]
     whole = scores[inputs["row"].to_numpy()]
     part = (inputs["amount"] / inputs["output_amount"]).to_numpy()[:, None] * scores[
         inputs["supplier_row"].to_numpy()

@@ -7,10 +7,12 @@ import polars as pl
 
 from tradewind.frames import total
 from tradewind.inventory import Inventory
+from tradewind.places import place_code
 from tradewind.places.geography import Geography
+from tradewind.regionalize.common_units import in_common_units
 from tradewind.regionalize.profile import Profile, matches
+from tradewind.units import converts_to, measured_in
 
-_KILOGRAMS = {"kg": 1.0, "kilogram": 1.0, "g": 1e-3, "gram": 1e-3, "t": 1e3, "ton": 1e3, "tonne": 1e3}
 # ecoinvent nests market groups five deep. The limit only stops markets that supply each other.
 _DEEPEST_NESTING = 12
 
@@ -23,14 +25,19 @@ class Originals:
 
     @cached_property
     def processes(self) -> pl.DataFrame:
-        """Largest first, which is how ties between equally near templates are settled."""
+        """Largest first, which is how ties between equally near templates are settled.
+
+        All that make one product are in one `unit` here. `scale` is a process's `own_unit` in that unit.
+        """
         processes = self.inventory.processes
-        by_unit = pl.col("unit").replace_strict(_KILOGRAMS, default=None, return_dtype=pl.Float64)
-        return processes.with_columns(
+        described = processes.with_columns(
             self.geography.country(processes["location"]),
             is_market=matches("name", self.profile.markets),
-            mass_kg=pl.coalesce(by_unit, "mass_kg"),
-        ).sort("production_volume", "process_id", descending=[True, False], nulls_last=True)
+            mass_kg=pl.coalesce(measured_in("unit", "kg"), "mass_kg"),
+        )
+        return in_common_units(described).sort(
+            "production_volume", "process_id", descending=[True, False], nulls_last=True
+        )
 
     @cached_property
     def inputs(self) -> pl.DataFrame:
@@ -41,6 +48,7 @@ class Originals:
         suppliers = self.processes.select(
             "product",
             "unit",
+            "scale",
             supplier_id="process_id",
             supplier_name="name",
             supplier_location="location",
@@ -54,8 +62,11 @@ class Originals:
             .join(users, on="process_id")
             .join(suppliers, on="supplier_id")
             .with_columns(
-                is_mixed=mixed, is_freight=pl.col("unit").is_in(self.profile.freight_units) & ~mixed
+                pl.col("amount") * pl.col("scale"),
+                is_mixed=mixed,
+                is_freight=converts_to("unit", self.profile.freight_units) & ~mixed,
             )
+            .drop("scale")
         )
 
     @cached_property
@@ -98,8 +109,10 @@ class Originals:
         return pl.concat(levels).group_by("process_id", "supplier_id").agg(total("weight"))
 
     @cached_property
+    def kept_countries(self) -> list[str]:
+        return [place_code(place) for place in self.profile.keep_locations]
+
+    @cached_property
     def national(self) -> pl.DataFrame:
         """Originals that are relinked: those in a country, or a part of one, that is not kept as it is."""
-        return self.processes.filter(~pl.col("country").is_in(self.profile.keep_locations)).drop_nulls(
-            "country"
-        )
+        return self.processes.filter(~pl.col("country").is_in(self.kept_countries)).drop_nulls("country")

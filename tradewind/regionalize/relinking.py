@@ -12,6 +12,7 @@ from tradewind.places.geography import ROW
 from tradewind.regionalize.originals import Originals
 from tradewind.regionalize.swaps import applies, local_suppliers
 from tradewind.tables.system import LINKS
+from tradewind.units import size
 
 _PAIR = ["process_key", "supplier_key"]
 _NEED = ["product", "unit", "location"]
@@ -21,24 +22,37 @@ class Linker:
     """Gives rows of the `links` table for any copies, given all `processes` that may supply them."""
 
     def __init__(self, originals: Originals, processes: pl.DataFrame, coverage: Coverage) -> None:
-        self._originals, self._processes, self._coverage = originals, processes, coverage
+        self._originals, self._coverage = originals, coverage
+        common = originals.processes.select("process_id", "scale", common_unit="unit")
+        self._processes = processes.join(
+            common, on="process_id", how="left", maintain_order="left"
+        ).with_columns(pl.col("scale").fill_null(1.0), unit=pl.coalesce("common_unit", "unit"))
 
     def all_links(self, shares: pl.DataFrame, freight: pl.DataFrame) -> pl.DataFrame:
         processes = self._processes
         parts = [
             self.inputs_of_originals(),
-            self.inputs_of_copies(processes.filter(kind="production")),
+            self._inputs_of_copies(processes.filter(kind="production")),
             self.inputs_of_mixes(processes.filter(kind="technology_mix")),
             LINKS.conform(shares.with_columns(amount="share", rule=pl.lit("trade share"))),
             LINKS.conform(freight.with_columns(rule=pl.lit("freight"))),
         ]
-        links = pl.concat(parts, rechunk=True)
+        links = self._in_suppliers_units(pl.concat(parts, rechunk=True))
         process, supplier = (links[key].to_numpy() for key in _PAIR)
         # Each part lists a pair's rows in a fixed order, which a stable sort hands on to the sums.
         return links[np.argsort(process.astype(np.int64) * processes.height + supplier, kind="stable")]
 
     def inputs_of_copies(self, copies: pl.DataFrame) -> pl.DataFrame:
         """`copies` needs `process_key`, `template_id` and `location`."""
+        return self._in_suppliers_units(self._inputs_of_copies(copies))
+
+    def _in_suppliers_units(self, links: pl.DataFrame) -> pl.DataFrame:
+        """Links are made in each product's common unit, which an original may not have."""
+        if ((scales := self._processes["scale"]) == 1).all():
+            return links
+        return links.with_columns(pl.col("amount") / scales.gather(links["supplier_key"]))
+
+    def _inputs_of_copies(self, copies: pl.DataFrame) -> pl.DataFrame:
         slim = self._inputs.select("template_id", "supplier_key", "amount", "exchange_key")
         users = copies.select("process_key", "template_id", "location")
         return self._localized(
@@ -75,7 +89,7 @@ class Linker:
         """A named national producer gives way to its copy; national originals buy the rest on markets."""
         national = self._originals.national.select(template_id="process_id", location="country")
         named = self._copies.filter(
-            "is_traded", ~pl.col("location").is_in([ROW, *self._originals.profile.keep_locations])
+            "is_traded", ~pl.col("location").is_in([ROW, *self._originals.kept_countries])
         )
         inputs = (
             self._inputs.join(self._keys.rename({"process_id": "template_id"}), on="template_id")
@@ -184,9 +198,13 @@ def technosphere_of(links: pl.DataFrame, processes: pl.DataFrame) -> pl.DataFram
 
 def amounts_unchanged(originals: Originals, processes: pl.DataFrame, links: pl.DataFrame) -> Verdict:
     """Each original and copy takes in as much as its template: no input was lost, and none counts twice."""
-    size = pl.col("amount").abs().sum()
-    before = originals.inventory.inputs.group_by(source="process_id").agg(before=size)
-    after = links.drop_nulls("exchange_key").group_by("process_key").agg(after=size)
+    taken = (pl.col("amount").abs() * pl.col("size")).sum()
+    before = originals.inputs.with_columns(size=size("unit")).group_by(source="process_id").agg(before=taken)
+    sizes = processes.select(size=size("unit")).to_series()
+    recipes = links.select("process_key", "supplier_key", "amount", "exchange_key").drop_nulls("exchange_key")
+    after = (
+        recipes.with_columns(sizes.gather(recipes["supplier_key"])).group_by("process_key").agg(after=taken)
+    )
     compared = (
         with_source(processes)
         .join(before, on="source")

@@ -9,6 +9,7 @@ from tradewind.errors import TradewindError, suggestion
 from tradewind.frames import share_of, total
 from tradewind.places.geography import GLOBAL, ROW
 from tradewind.regionalize.originals import Originals
+from tradewind.units import kind
 
 RouteShares = Literal["global", "all-markets"]
 
@@ -45,13 +46,19 @@ def route_templates(originals: Originals, products: pl.Series, coverage: Coverag
         makers.filter(left_out).select(subject="name"),
     )
     makers = makers.filter(~left_out)
-    usual_unit = pl.col("unit") == pl.col("unit").mode().min().over("product")
+    # Of units that do not convert into each other, the markets' counts, else mass, which trade is in.
+    sold = originals.markets.select("product", "unit", has_market=True).unique()
+    makers = makers.join(sold, on=["product", "unit"], how="left", maintain_order="left").with_columns(
+        is_mass=kind("unit") == "kg"
+    )
+    chosen = pl.col("unit").sort_by(pl.col("has_market").is_null(), ~pl.col("is_mass"), "unit").first()
+    usual_unit = pl.col("unit") == chosen.over("product")
     coverage.add(
         "route not copied",
-        "Its unit differs from that of the product's other routes.",
+        "Its unit does not convert to that of the product's other routes.",
         makers.filter(~usual_unit).select(subject="name"),
     )
-    return makers.filter(usual_unit)
+    return makers.filter(usual_unit).drop("has_market", "is_mass")
 
 
 def route_shares(

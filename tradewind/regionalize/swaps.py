@@ -3,28 +3,35 @@
 import polars as pl
 
 from tradewind.frames import share_of, total
+from tradewind.places import place_code
 from tradewind.places.geography import GLOBAL
 from tradewind.regionalize.originals import Originals
 from tradewind.regionalize.profile import Swap, matches
+from tradewind.units import converts_to, kind, ratio
 
 _NEED = ["product", "unit", "location"]
 
 
 def applies(swap: Swap) -> pl.Expr:
     fits = matches("product", swap.products)
-    return fits & pl.col("unit").is_in(swap.units) if swap.units else fits
+    return fits & converts_to("unit", swap.units) if swap.units else fits
 
 
 def local_suppliers(originals: Originals, swap: Swap, needs: pl.DataFrame) -> pl.DataFrame:
-    """For each `product`, `unit` and `location`, the `supplier_id`s with `share`s that sum to 1.
+    """For each `product`, `unit` and `location`, the `supplier_id`s and their `share`s of one unit.
 
     A need with no supplier near it is left out. `is_local` tells whether the country had one of its own.
     """
     bought = pl.col("product").str.replace(swap.products, swap.becomes) if swap.becomes else pl.col("product")
-    wanted = needs.select("unit", "location", asked="product", product=bought)
-    chosen = originals.geography.nearest(
-        wanted, _candidates(originals, swap), ["product", "unit"], swap.fallback
+    candidates = _candidates(originals, swap)
+    # What an input becomes may be sold in another unit than the input's.
+    sold_in = candidates.select("product", "unit", unit_kind=kind("unit")).unique()
+    wanted = needs.select(
+        "location", asked="product", asked_in="unit", product=bought, unit_kind=kind("unit")
     )
+    wanted = wanted.join(sold_in, on=["product", "unit_kind"])
+    fallback = [place_code(place) for place in swap.fallback]
+    chosen = originals.geography.nearest(wanted, candidates, ["product", "unit"], fallback)
     chosen = chosen.filter(pl.col("template_rule") != "fallback").with_row_index("need")
     whole = chosen.select(
         "need", supplier_id="template_id", weight=1.0, is_local=pl.col("template_rule") == "own"
@@ -34,7 +41,14 @@ def local_suppliers(originals: Originals, swap: Swap, needs: pl.DataFrame) -> pl
     for option in options[1:]:
         found = pl.concat([found, option.join(found, on="need", how="anti")])
     shared = found.with_columns(share=share_of("weight", "need")).join(chosen, on="need")
-    return shared.select("unit", "location", "supplier_id", "share", "is_local", product="asked")
+    return shared.select(
+        "location",
+        "supplier_id",
+        pl.col("share") * ratio("asked_in", "unit"),
+        "is_local",
+        product="asked",
+        unit="asked_in",
+    )
 
 
 def _candidates(originals: Originals, swap: Swap) -> pl.DataFrame:

@@ -6,6 +6,7 @@ import polars as pl
 
 from tradewind.lca.contributions import Grouping, labelled, largest
 from tradewind.lca.montecarlo import summarize
+from tradewind.places import with_place_names
 from tradewind.report import charts
 from tradewind.report.page import number, percent, render
 from tradewind.report.result import Result, Sources
@@ -42,7 +43,12 @@ def lca_page(
 
 
 def _contributors(result: Result, by: Grouping) -> list[charts.Bar]:
-    rows = labelled(largest(result.by(by), _CONTRIBUTORS)).select("label", "score", "share").iter_rows()
+    groups = result.by(by)
+    rows = (
+        labelled(largest(with_place_names(groups) if by == "country" else groups, _CONTRIBUTORS))
+        .select("label", "score", "share")
+        .iter_rows()
+    )
     return charts.bars((label, score, percent(share)) for label, score, share in rows)
 
 

@@ -5,6 +5,8 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from tradewind.places import with_name, with_place_names
+
 
 def render(template: str, *, title: str, note: str | None = None, **values: Any) -> str:
     """Fill a file of `templates/`, which extends `page.html`. `note` is the study's caveat."""
@@ -35,5 +37,10 @@ def _environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"number": number, "percent": percent}
+    environment.filters |= {
+        "number": number,
+        "percent": percent,
+        "place": with_name,
+        "place_names": with_place_names,
+    }
     return environment

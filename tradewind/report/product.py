@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
+from tradewind.places import with_place_names
 from tradewind.report import charts
 from tradewind.report.page import percent, render
 from tradewind.report.result import Sources
@@ -51,10 +52,11 @@ def product_page(compared: Comparison, sources: Sources) -> str:
             largest = (
                 rows.sort(-pl.col(share), "country", nulls_last=True).head(_LARGEST).sort(score, "country")
             )
+            named = with_place_names(largest)
             sides.append({
                 "title": title,
                 "map": charts.world_map(dict(rows.drop(share).iter_rows()), from_zero=False),
-                "bars": charts.bars((place, value, percent(part)) for place, value, part in largest.rows()),
+                "bars": charts.bars((at, value, percent(part)) for at, value, part in named.rows()),
                 "countries": rows.height,
                 "lowest": rows.sort(score, "country").row(0),
                 "highest": rows.sort(score, "country").row(-1),

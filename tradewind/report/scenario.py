@@ -4,6 +4,7 @@ from typing import Any
 
 import polars as pl
 
+from tradewind.places import with_name
 from tradewind.report import charts
 from tradewind.report.page import number, render
 
@@ -32,7 +33,7 @@ def scenario_page(
         products=_changes(by_product),
         consumers=_changes(edited.head(_ROWS)),
         markets=[_market(mixes.filter(market_id=market)) for market in shown],
-        scores=scores.select("name", "location", "baseline", "score", "change").head(200),
+        scores=scores.select("name", "location", "baseline", "score", "per", "change").head(200),
         **about,
     )
 
@@ -49,6 +50,9 @@ def _market(mix: pl.DataFrame) -> dict[str, Any]:
     """Its suppliers by country, or by name where all are in one place."""
     by = "origin" if mix["origin"].n_unique() > 1 else "supplier"
     summed = mix.group_by(label=by).agg(pl.col("before", "after").sum())
+    summed = (
+        summed.with_columns(pl.col("label").map_elements(with_name, pl.String)) if by == "origin" else summed
+    )
     ranked = summed.sort(pl.max_horizontal("before", "after"), "label", descending=True)
     rest = ranked.slice(_ORIGINS).select(pl.lit("others").alias("label"), pl.col("before", "after").sum())
     rows = pl.concat([ranked.head(_ORIGINS), rest]) if ranked.height > _ORIGINS else ranked

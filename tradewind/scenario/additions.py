@@ -12,6 +12,7 @@ from tradewind.scenario.edits import Faults
 from tradewind.scenario.targets import Process, Target
 from tradewind.tables.system import PROCESSES
 from tradewind.tables.trade import SELECTION
+from tradewind.units import converts_to, measured_in, unit_of
 
 
 def create_suppliers(baseline: Baseline, targets: Sequence[Target]) -> tuple[pl.DataFrame, list[Target]]:
@@ -53,7 +54,7 @@ def entering_links(
     totals = (
         pools.filter(pl.col("part").is_null())
         .group_by("process_key")
-        .agg(total=pl.col("amount").sort().sum())
+        .agg(total=pl.col("base_amount").sort().sum())
     )
     for target in (target for target in targets if target.new_in):
         supplier = target.processes[0]
@@ -69,8 +70,9 @@ def entering_links(
             entered.join(totals, on="process_key", maintain_order="left").select(
                 "process_key",
                 "weight",
-                amount=pl.col("weight") * pl.col("total"),
+                amount=pl.col("weight") * pl.col("total") / unit_of(supplier.unit).size,
                 supplier_key=pl.lit(supplier.process_key, pl.Int32),
+                unit_size=unit_of(supplier.unit).size,
                 is_new=True,
             )
         )
@@ -78,7 +80,8 @@ def entering_links(
 
 
 def _weights_per_volume(baseline: Baseline, pools: pl.DataFrame, supplier: Process) -> dict[int, float]:
-    ours = baseline.processes.filter(product=supplier.product, unit=supplier.unit)
+    ours = baseline.processes.filter(converts_to("unit", [supplier.unit]), product=supplier.product)
+    ours = ours.with_columns(pl.col("production_volume") * measured_in("unit", supplier.unit))
     suppliers = ours.select(supplier_key="process_key", origin="location", volume="production_volume")
     links = pools.filter(pl.col("part").is_null()).join(suppliers, on="supplier_key").sort("link")
     markets = ours.join(links, on="process_key", how="semi", maintain_order="left")
@@ -100,9 +103,8 @@ def _in_original_markets(baseline: Baseline, markets: pl.DataFrame, supplier: Pr
     market = markets.filter(process_id=nearest["template_id"].item())
     # The source's own volumes: a supplier that gave way to its copy has the volume that trade gave that copy.
     sources = originals.market_suppliers.filter(process_id=market["process_id"].item())
-    volumes = originals.processes.join(sources, left_on="process_id", right_on="supplier_id", how="semi")[
-        "production_volume"
-    ]
+    theirs = originals.processes.join(sources, left_on="process_id", right_on="supplier_id", how="semi")
+    volumes = theirs.select(pl.col("production_volume") * measured_in("unit", supplier.unit)).to_series()
     volume = market["production_volume"].item() or (0 if volumes.null_count() else volumes.sort().sum())
     mix = markets.filter(kind="technology_mix", location=supplier.location)
     return dict.fromkeys([*market["process_key"], *mix["process_key"]], 1 / float(volume)) if volume else {}

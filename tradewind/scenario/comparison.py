@@ -7,7 +7,7 @@ def score_changes(scores: pl.DataFrame, processes: pl.DataFrame) -> pl.DataFrame
     """Rows of `scenario_scores` that moved, named, the largest change in percent first."""
     change = pl.col("score") - pl.col("baseline")
     moved = scores.filter(change.abs() > 1e-9 * pl.col("baseline").abs())
-    names = processes.select("process_key", "name", "product", "location", "kind")
+    names = processes.select("process_key", "name", "product", "location", "kind", per="unit")
     percent = pl.when(pl.col("baseline") != 0).then(100 * change / pl.col("baseline").abs())
     return (
         moved.join(names, on="process_key")
@@ -24,6 +24,7 @@ def score_changes(scores: pl.DataFrame, processes: pl.DataFrame) -> pl.DataFrame
             "baseline",
             "score",
             "percent",
+            "per",
         )
     )
 

@@ -19,8 +19,8 @@ class Edit:
     location: str | None = None
     name: str | None = None
     market: str | None = None
-    country: str | None = None
-    """The ISO2 code of `location`, if that names a country."""
+    unit: str | None = None
+    """Of a production volume; by default the product's."""
 
 
 class Faults:

@@ -9,6 +9,7 @@ from tradewind.places.geography import GLOBAL
 from tradewind.scenario.edits import Faults, UnusableEditError
 from tradewind.scenario.pools import supplier_weights
 from tradewind.scenario.targets import Target
+from tradewind.units import size
 
 _ROUNDING = 1e-9
 
@@ -52,12 +53,13 @@ def _weights(
         pl.col("kind") != "production_market", "process_key"
     )
     makers = ours.filter(~pl.col("is_market"), kind="original")
-    volumes = makers["production_volume"]
+    volumes = makers.select(pl.col("production_volume") * size("unit")).to_series()
     if market := sharing[0].market:
         key = market.process_key
     elif "production_market" not in markets["kind"] and not volumes.null_count() and volumes.sum():
-        entering = pools.filter("is_new").join(ours, on="process_key", how="semi")["supplier_key"]
-        return dict(zip(makers["process_key"], volumes, strict=True)) | dict.fromkeys(entering, 1.0)
+        entering = pools.filter("is_new").join(ours, on="process_key", how="semi")
+        sizes = dict(entering.select("supplier_key", "unit_size").iter_rows()) if entering.height else {}
+        return dict(zip(makers["process_key"], volumes, strict=True)) | sizes
     elif markets.height:
         key = markets["process_key"][0]
     else:

@@ -11,6 +11,7 @@ import polars as pl
 from tradewind.scenario.baseline import Baseline
 from tradewind.tables.inventory import INVENTORY_INPUTS
 from tradewind.tables.system import LINKS
+from tradewind.units import size
 
 # Far deeper than any database nests its markets; only markets that supply each other come this far.
 _ROUNDS = 200
@@ -21,13 +22,14 @@ def pooled_links(baseline: Baseline, processes: pl.DataFrame) -> pl.DataFrame:
     """Links from `processes` into pools, with `link` (row in `links`) and `weight` (share in the baseline).
 
     `part` tells a process's pools apart, and is empty for a market. `source_key` is the original that a
-    technology mix's supplier stands for.
+    technology mix's supplier stands for. `base_amount` is in the base unit of its kind.
     """
     links = baseline.scan(LINKS).with_row_index("link")
     links = links.filter(pl.col("supplier_key").is_in(processes["process_key"].implode())).collect()
     buyers = baseline.processes.select("product", "kind", "is_market", "output_amount")[links["process_key"]]
     links = links.hstack(buyers).with_columns(
-        sold=baseline.processes["product"].gather(links["supplier_key"])
+        sold=baseline.processes["product"].gather(links["supplier_key"]),
+        unit=baseline.processes["unit"].gather(links["supplier_key"]),
     )
     in_markets = links.filter(
         "is_market",
@@ -44,13 +46,15 @@ def pooled_links(baseline: Baseline, processes: pl.DataFrame) -> pl.DataFrame:
     )
     return (
         pooled.join(_sources(baseline, pooled), on=["kind", "exchange_key"], how="left")
+        .with_columns(base_amount=pl.col("amount") * size("unit"))
         .select(
             *POOL,
             "link",
             "supplier_key",
             "source_key",
             "amount",
-            weight=pl.col("amount") / pl.col("amount").sort().sum().over(POOL),
+            "base_amount",
+            weight=pl.col("base_amount") / pl.col("base_amount").sort().sum().over(POOL),
             is_new=False,
         )
         .sort("link")

@@ -2,14 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import polars as pl
 
 from tradewind.errors import suggestion
+from tradewind.places import country_code, place_code
 from tradewind.places.geography import Geography
 from tradewind.scenario.edits import Edit, Faults, UnusableEditError
+from tradewind.units import UnitError, conversion, unit_of, why_not, yearly
 
 
 class Process(NamedTuple):
@@ -24,6 +26,7 @@ class Process(NamedTuple):
     hs: str | None
     is_market: bool
     production_volume: float | None
+    mass_kg: float | None
 
 
 @dataclass(frozen=True)
@@ -96,22 +99,22 @@ class Resolver:
         if edit.uuid:
             named = self._by_uuid(edit)
             found = [p for p in self._by_product[named.product.lower()] if _label(p) == _label(named)]
-            volume = named.production_volume
+            counted = [named]
         else:
             found = self._by_place(edit)
-            volume = _volume_of(found)
+            counted = _counted(found)
         market = self._market(edit)
         if not found:
             return self._new_supplier(edit, market)
+        volume = _volume_of(counted)
         idle = not any(process.process_key in self._suppliers for process in found)
         one_producer = len({(process.name, process.location) for process in found}) == 1
         if idle and one_producer and not volume and edit.quantity != "factor":
-            return Target(
-                edit, [max(found, key=lambda p: p.kind != "original")], 0.0, market, found[0].location
-            )
+            entering = max(found, key=lambda p: p.kind != "original")
+            return Target(_in_unit_of(entering, edit), [entering], 0.0, market, found[0].location)
         if edit.quantity == "production volume" and not volume:
             raise UnusableEditError("its present volume is 0 or unknown, so give a factor or a share instead")
-        return Target(edit, found, volume, market)
+        return Target(_in_unit_of((counted or found)[0], edit), found, volume, market)
 
     def _by_uuid(self, edit: Edit) -> Process:
         found = self._by_id.get(str(edit.uuid).lower(), [])
@@ -122,7 +125,13 @@ class Resolver:
         if len(found) > 1:
             options = "; ".join(f"{process.product!r} ({process.process_id})" for process in found)
             raise UnusableEditError(f"the activity has several products; which one? Use its id: {options}")
-        return found[0]
+        [named] = found
+        elsewhere = edit.location and place_code(edit.location).lower() != named.location.lower()
+        if elsewhere or (edit.name and edit.name.lower() != named.name.lower()):
+            raise UnusableEditError(
+                f"the id is that of {_label(named)}, which is not the row's name and location"
+            )
+        return named
 
     def _by_place(self, edit: Edit) -> list[Process]:
         product = str(edit.product)
@@ -141,16 +150,16 @@ class Resolver:
         else:
             makers = [process for process in makers if not process.is_market]
         found = [process for process in makers if process.location.lower() == str(edit.location).lower()]
-        if edit.country and all(process.location == edit.country for process in found):
-            found = [p for p in makers if self._geography.country_of(p.location) == edit.country]
-        if len(kinds := {(process.product, process.unit) for process in found}) > 1:
+        place = found[0].location if found else place_code(str(edit.location))
+        found = [p for p in makers if place in (p.location, self._geography.country_of(p.location))]
+        if len(kinds := {(process.product, unit_of(process.unit).kind) for process in found}) > 1:
             raise UnusableEditError(
                 f"it fits several products or units, {sorted(kinds)}; give a name or an id"
             )
         return found
 
     def _new_supplier(self, edit: Edit, market: Process | None) -> Target:
-        product, place = str(edit.product), edit.country
+        product, place = str(edit.product), country_code(str(edit.location))
         makers = [process for process in self._by_product[product.lower()] if not process.is_market]
         route = [process for process in makers if process.name.lower() == str(edit.name).lower()]
         if place is None:
@@ -164,19 +173,26 @@ class Resolver:
                 f"{place} has no such producer of {product!r}. To add one, give a volume or a share, "
                 f"and as its name one of: {names}"
             )
-        return Target(edit, route[:1], 0.0, market, place)
+        # A new copy is in the unit of the product's other copies and of its markets.
+        like = min(self._by_product[product.lower()], key=lambda p: (p.kind == "original", not p.is_market))
+        like = route[0] if why_not(like.unit, route[0].unit) else like
+        return Target(_in_unit_of(like, edit), route[:1], 0.0, market, place)
 
     def _market(self, edit: Edit) -> Process | None:
         if not edit.market:
             return None
         product = self._by_uuid(edit).product if edit.uuid else str(edit.product)
         markets = [process for process in self._by_product[product.lower()] if process.is_market]
-        asked = edit.market.lower()
+        name, _, place = edit.market.removesuffix("]").rpartition(" [")
+        asked = {
+            edit.market.lower(),
+            (f"{name} [{place_code(place)}]" if name else place_code(place)).lower(),
+        }
         found = [
             market
             for market in markets
             if asked
-            in (known.lower() for known in (market.process_id, market.name, market.location, _label(market)))
+            & {known.lower() for known in (market.process_id, market.name, market.location, _label(market))}
         ]
         if len(found) != 1:
             options = "; ".join(_label(market) for market in (found or markets)[:12])
@@ -187,11 +203,27 @@ class Resolver:
         return found[0]
 
 
-def _volume_of(processes: Sequence[Process]) -> float | None:
+def _counted(processes: Sequence[Process]) -> list[Process]:
     """Trade knows a country's volume better than the source does, so the copies' volumes come first."""
-    traded = [process for process in processes if process.hs]
-    volumes = [p.production_volume for p in traded or [p for p in processes if p.kind == "original"]]
-    return None if None in volumes or not volumes else sum(filter(None, volumes))
+    return [p for p in processes if p.hs] or [p for p in processes if p.kind == "original"]
+
+
+def _volume_of(processes: Sequence[Process]) -> float | None:
+    """In the unit of the first."""
+    if not processes or any(process.production_volume is None for process in processes):
+        return None
+    return sum((p.production_volume or 0) * conversion(p.unit, processes[0].unit) for p in processes)
+
+
+def _in_unit_of(process: Process, edit: Edit) -> Edit:
+    if edit.quantity != "production volume" or not edit.unit:
+        return edit
+    try:
+        return replace(
+            edit, value=edit.value * conversion(yearly(edit.unit), process.unit, process.mass_kg), unit=None
+        )
+    except UnitError as error:
+        raise UnusableEditError(f"unit: {error}") from None
 
 
 def _label(process: Process) -> str:

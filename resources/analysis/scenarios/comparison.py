@@ -53,7 +53,7 @@ class Comparison:
         """A title, and the columns of that part that people read."""
         if part == "log":
             return "Edited volumes", self.log().select(
-                "name", "location", "kind", "old_volume", "new_volume", "factor"
+                "name", "location", "kind", "old_volume", "new_volume", "unit", "factor"
             )
         if part == "mixes":
             return "Market mixes", self.mixes().select(
@@ -61,7 +61,7 @@ class Comparison:
             )
         category = self._headline
         moved = self.scores(category["category_key"]).select(
-            "name", "location", "baseline", "score", "percent"
+            "name", "location", "baseline", "score", "per", "percent"
         )
         return "Scores that moved: {category}, {unit}".format(**category), moved
 
@@ -87,7 +87,7 @@ class Comparison:
     @cached_property
     def _processes(self) -> pl.DataFrame:
         return self._snapshot.read(
-            PROCESSES, ["process_key", "process_id", "name", "product", "location", "kind"]
+            PROCESSES, ["process_key", "process_id", "name", "product", "location", "kind", "unit"]
         )
 
 

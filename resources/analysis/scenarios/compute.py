@@ -7,6 +7,7 @@ import polars as pl
 from tradewind.coverage import Coverage
 from tradewind.scenario.baseline import Baseline
 from tradewind.scenario.edits import Faults
+from tradewind.scenario.unedited import count_unedited
 from tradewind.tables import Table
 
 from ...sources.edits import read_edits
@@ -21,11 +22,12 @@ def compute_scenario(
     from tradewind.scenario.rescore import scenario_tables
 
     faults = Faults(str(file))
-    edits = read_edits(file, faults, coverage)
+    read = read_edits(file, faults, coverage)
     baseline, geography = (
         Baseline(snapshot.scan, lambda: stored_originals(snapshot)),
         stored_geography(snapshot),
     )
+    count_unedited(read.unedited, len(read.edits), baseline.processes, coverage)
     return scenario_tables(
-        name, changes_of(edits, faults, baseline, geography, coverage), baseline, geography
+        name, changes_of(read.edits, faults, baseline, geography, coverage), baseline, geography
     )

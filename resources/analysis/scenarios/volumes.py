@@ -6,6 +6,7 @@ from pathlib import Path
 import polars as pl
 
 from tradewind.errors import TradewindError, suggestion
+from tradewind.places import place_code
 from tradewind.scenario.comparison import current_volumes
 from tradewind.tables.system import PROCESSES
 
@@ -20,7 +21,11 @@ def chosen_volumes(store: Path, product: str | None, places: Sequence[str]) -> p
         pl.col("product").str.to_lowercase().str.contains((product or "").lower(), literal=True)
     )
     if places:
-        table = table.filter(pl.col("location").str.to_lowercase().is_in([place.lower() for place in places]))
+        table = table.filter(
+            pl.col("location")
+            .str.to_lowercase()
+            .is_in([code.lower() for place in places for code in (place, place_code(place))])
+        )
     if table.is_empty():
         raise TradewindError(f"No producer fits.{suggestion(product or '', every['product'].unique())}")
     return table

@@ -7,10 +7,13 @@ import polars as pl
 
 from tradewind.coverage import Coverage
 from tradewind.errors import InputError, suggestion
+from tradewind.lca.factor_units import has_placeholder_units
 from tradewind.lca.matching import FACTOR_ROWS, match_flows, numbered
+from tradewind.units import UNKNOWN
 
 from ...study import Study
 from ...study.keys.impact import Method
+from ..inventory.formats import Format, detect_format
 from .published import PUBLISHED, published_files, read_published
 from .tables import read_crosswalk, read_factor_table
 
@@ -28,13 +31,17 @@ def factor_files(study: Study, _partition: str | None = None) -> Iterator[Path]:
 
 def read_factors(study: Study, flows: pl.DataFrame, coverage: Coverage) -> tuple[pl.DataFrame, pl.DataFrame]:
     """The `categories` and `factors` tables."""
+    flows = _with_true_units(study, flows, coverage)
     nothing = pl.DataFrame(schema=FACTOR_ROWS)
-    categories, factors = [nothing.select("method", "category", "unit")], [match_flows(nothing, flows, "")]
+    categories, factors = (
+        [nothing.select("method", "category", "unit")],
+        [match_flows(nothing, flows, "", coverage)],
+    )
     for method in study.impact.methods:
         source = str(method.path or method.name)
         rows = _kept(_rows(method, study, coverage), method, study)
         ours = read_crosswalk(method.crosswalk, flows, coverage) if method.crosswalk else flows
-        factors.append(match_flows(rows, ours, source))
+        factors.append(match_flows(rows, ours, source, coverage))
         categories.append(rows.select("method", "category", "unit").unique())
     every = pl.concat(categories)
     for name, category, _ in (
@@ -43,6 +50,15 @@ def read_factors(study: Study, flows: pl.DataFrame, coverage: Coverage) -> tuple
         cause = f"the category {category!r} of {name!r} is given twice, or with two units"
         raise InputError(study.file, cause, "impact.methods")
     return numbered(every, pl.concat(factors))
+
+
+def _with_true_units(study: Study, flows: pl.DataFrame, coverage: Coverage) -> pl.DataFrame:
+    """In Brightway a flow's unit is a label that no calculation reads; generated projects fill it blindly."""
+    if not (has_placeholder_units(flows) and detect_format(study.inventory.path) is Format.BRIGHTWAY):
+        return flows
+    reason = "The project gives every flow this unit, land too. Amounts are taken as in the factors' units."
+    coverage.add_one("flow units not believed", reason, flows["unit"][0], flows.height)
+    return flows.with_columns(unit=pl.lit(UNKNOWN))
 
 
 def _rows(method: Method, study: Study, coverage: Coverage) -> pl.DataFrame:

@@ -7,6 +7,7 @@ import polars as pl
 
 from tradewind.coverage import Coverage
 from tradewind.errors import InputError, suggestion
+from tradewind.places import place_code
 
 from ...study import Study
 from ..brightway_project import DATABASE_FILE, load_pickle, project_folder, reading
@@ -31,7 +32,15 @@ def read_project_method(name: str, study: Study, coverage: Coverage) -> pl.DataF
             location = place[0] if place else None
             location = location[-1] if isinstance(location, tuple | list) else location
             factor = amount["amount"] if isinstance(amount, dict) else amount
-            rows.append((category, unit, code, None if location == "GLO" else location, float(factor)))
+            rows.append(
+                (
+                    category,
+                    unit,
+                    code,
+                    None if location in ("GLO", None) else place_code(location),
+                    float(factor),
+                )
+            )
     coverage.add_one(
         "pickle read",
         "Brightway keeps factors as pickles. Only plain data in them was loaded.",

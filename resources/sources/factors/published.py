@@ -13,6 +13,7 @@ from platformdirs import user_cache_path
 
 from tradewind.coverage import Coverage
 from tradewind.errors import InputError, suggestion
+from tradewind.lca.factor_units import ecoinvent_unit
 
 from ...files.atomic import replacing
 from ...study import Study
@@ -51,7 +52,8 @@ def read_published(method: Method, study: Study, coverage: Coverage) -> pl.DataF
         rows = pl.concat(
             rows.with_columns(category=pl.lit(name), unit=pl.lit(unit)) for rows, (name, unit) in tables
         )
-    return rows.join(_flows_and_places(rows["name"]), on="name").with_columns(method=pl.lit(method.name))
+    flows = _flows_and_places(rows["name"]).with_columns(flow_unit=ecoinvent_unit("flow"))
+    return rows.join(flows, on="name").with_columns(method=pl.lit(method.name))
 
 
 def _category_of(file: Path) -> tuple[str, str]:

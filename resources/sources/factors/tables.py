@@ -6,6 +6,8 @@ import polars as pl
 
 from tradewind.coverage import Coverage
 from tradewind.errors import InputError
+from tradewind.places import is_known, place_code
+from tradewind.units import UNKNOWN, ratio, split_per, why_not
 
 from ...files.tabular import Field, read_table
 from ...study.keys.impact import Method
@@ -18,6 +20,7 @@ _ALIASES = {
     "flow": ("flow name", "name"),
     "compartment": ("context", "categories"),
     "location": ("country",),
+    "flow_unit": ("per", "per unit", "reference unit"),
 }
 
 
@@ -35,7 +38,12 @@ def read_factor_table(path: Path, method: Method, coverage: Coverage) -> pl.Data
     if table.is_empty():
         raise InputError(path, "has no rows" + f" with {method.where}" * bool(method.where))
     table = table.select("row", **{name: own.get(name, name) for name in (*_ALIASES, "factor")})
-    given = {"method": method.method, "category": method.category, "unit": method.unit}
+    given = {
+        "method": method.method,
+        "category": method.category,
+        "unit": method.unit,
+        "flow_unit": method.flow_unit,
+    }
     table = table.with_columns(pl.lit(text).alias(name) for name, text in given.items() if text)
     needs = {
         "needs a category, in a column or in the study's entry": pl.col("category").is_null(),
@@ -45,11 +53,31 @@ def read_factor_table(path: Path, method: Method, coverage: Coverage) -> pl.Data
     for cause, condition in needs.items():
         for row in table.filter(condition)["row"].head(1):
             raise InputError(path, cause, f"row {row}")
-    # A two-letter place is a country in any letter case.
-    place = pl.when(pl.col("location").str.len_chars() == 2).then(pl.col("location").str.to_uppercase())
-    return table.with_columns(
-        pl.col("method").fill_null(path.name.split(".")[0]), location=pl.coalesce(place, "location")
+    table = table.with_columns(pl.col("method").fill_null(path.name.split(".")[0]))
+    return _with_place_codes(path, _with_split_units(table), coverage)
+
+
+def _with_split_units(table: pl.DataFrame) -> pl.DataFrame:
+    """`kg CO2-eq/t` is the unit of the scores and that of the flow, in a row that has no `flow_unit`."""
+    parts = {unit: split_per(unit) for unit in table["unit"].unique()}
+    score_unit, per = (
+        pl.col("unit").replace_strict(
+            {unit: both[side] for unit, both in parts.items()}, return_dtype=pl.String
+        )
+        for side in (0, 1)
     )
+    return table.with_columns(unit=score_unit, flow_unit=pl.coalesce("flow_unit", per))
+
+
+def _with_place_codes(path: Path, table: pl.DataFrame, coverage: Coverage) -> pl.DataFrame:
+    codes = {place: place_code(place) for place in table["location"].drop_nulls().unique()}
+    unknown = [f"{path.name}: {code}" for code in codes.values() if not is_known(code)]
+    coverage.add(
+        "unknown place",
+        "A factor's place is not known here, so it fits only emissions at a place of this very name.",
+        pl.DataFrame({"subject": unknown}, {"subject": pl.String}),
+    )
+    return table.with_columns(pl.col("location").replace(codes))
 
 
 def read_crosswalk(path: Path, flows: pl.DataFrame, coverage: Coverage) -> pl.DataFrame:
@@ -59,12 +87,17 @@ def read_crosswalk(path: Path, flows: pl.DataFrame, coverage: Coverage) -> pl.Da
         Field("flow"),
         Field("compartment"),
         Field("scale", "number", required=False, blank=True, aliases=("multiply_amount_by",)),
+        Field("inventory_unit", required=False, blank=True, aliases=("uslci_unit",)),
     ]
     table = read_table(path, fields)
     for row in table.filter(~pl.col("flow_id").is_first_distinct())["row"].head(1):
         raise InputError(path, "repeats a flow_id", f"row {row}")
     unknown = table.join(flows, on="flow_id", how="anti").select(subject="flow_id")
     coverage.add("crosswalk row not used", "The inventory has no flow with this id.", unknown)
-    return table.join(flows, on="flow_id", how="semi").select(
-        "flow_id", "compartment", pl.col("scale").fill_null(1), name="flow"
-    )
+    table = table.join(flows.select("flow_id", "unit"), on="flow_id", maintain_order="left")
+    is_stated = pl.col("inventory_unit").is_not_null() & (pl.col("unit") != UNKNOWN)
+    table = table.with_columns(size=pl.when(is_stated).then(ratio("unit", "inventory_unit")).otherwise(1.0))
+    for row in table.filter(pl.col("size").is_null()).head(1).iter_rows(named=True):
+        cause = f"the inventory has this flow in {row['unit']}: {why_not(row['unit'], row['inventory_unit'])}"
+        raise InputError(path, cause, f"row {row['row']}")
+    return table.select("flow_id", "compartment", "unit", pl.col("scale") * pl.col("size"), name="flow")

@@ -5,6 +5,7 @@ from pathlib import Path
 from tradewind.coverage import Coverage
 from tradewind.errors import InputError
 from tradewind.inventory import Inventory
+from tradewind.inventory.locations import with_coded_places
 
 from ...study.keys.inventory import InventorySettings
 from .formats import Format, detect_format, files_of
@@ -12,6 +13,10 @@ from .formats import Format, detect_format, files_of
 
 def read_inventory(settings: InventorySettings, coverage: Coverage) -> Inventory:
     """The database with one product for each process, and every input linked to its supplier."""
+    return with_coded_places(_as_written(settings, coverage))
+
+
+def _as_written(settings: InventorySettings, coverage: Coverage) -> Inventory:
     found = _checked_format(settings)
     if found is Format.BRIGHTWAY:
         from .brightway import read_brightway

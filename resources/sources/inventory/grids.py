@@ -7,8 +7,8 @@ import polars as pl
 from tradewind.coverage import Coverage
 from tradewind.errors import InputError
 from tradewind.inventory import Inventory
-from tradewind.places import to_iso2
-from tradewind.places.geography import GLOBAL, ROW
+from tradewind.places import is_known, place_code
+from tradewind.places.geography import GLOBAL
 from tradewind.regionalize.grids import with_grids
 from tradewind.regionalize.profile import Profile
 
@@ -43,13 +43,13 @@ def add_grids(inventory: Inventory, profile: Profile, coverage: Coverage) -> Inv
 def _read_shares(path: Path, coverage: Coverage) -> pl.DataFrame:
     document = read_json(path) if ".json" in path.suffixes else None
     shares = _owid_shares(document, path, coverage) if isinstance(document, dict) else _table_shares(path)
-    is_world = pl.col("country").is_in([GLOBAL, ROW])
+    codes = {name: code for name in shares["country"].unique() if is_known(code := place_code(name))}
     located = shares.with_columns(
-        location=pl.when(is_world).then("country").otherwise(to_iso2(shares["country"]))
+        location=pl.col("country").replace_strict(codes, default=None, return_dtype=pl.String)
     )
     coverage.add(
         "grid not composed",
-        "A table of generation shares names this place, which is no known country.",
+        "A table of generation shares names this place, which is not known.",
         located.filter(pl.col("location").is_null()).select(subject="country").unique(),
     )
     located = located.drop_nulls("location")

@@ -8,7 +8,9 @@ from pydantic import ValidationInfo, model_validator
 from .section import ONE_OR_MORE, ExistingPath, Section, beside_file
 
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".gz", ".xlsx", ".xls", ".ods", ".parquet", ".json")
-FactorColumn = Literal["method", "category", "unit", "flow_id", "flow", "compartment", "location", "factor"]
+FactorColumn = Literal[
+    "method", "category", "unit", "flow_id", "flow", "compartment", "location", "factor", "flow_unit"
+]
 
 
 class Method(Section):
@@ -24,6 +26,8 @@ class Method(Section):
     """The category, for a table without that column."""
     unit: str | None = None
     """The unit of its scores, for a table without that column."""
+    flow_unit: str | None = None
+    """The unit of flow that all its factors are per, for a table without that column."""
     columns: dict[FactorColumn, str] = {}  # noqa: RUF012 (pydantic copies defaults)
     """The table's own headings, as in `{ factor = "gwp100" }`."""
     where: dict[str, str] = {}  # noqa: RUF012

@@ -2,12 +2,21 @@
 
 from typing import Annotated
 
-from pydantic import BeforeValidator, Field, FiniteFloat
+from pydantic import AfterValidator, BeforeValidator, Field, FiniteFloat
+
+from tradewind.units import amount_and_unit
 
 from .section import Section
 
+
+def _with_unit(text: str) -> str:
+    if amount_and_unit(text) is None:
+        raise ValueError(f'{text!r} is no amount; write a number, or one with its unit as in "5 kWh"')
+    return text
+
+
 _Amounts = Annotated[
-    dict[str, FiniteFloat],
+    dict[str, FiniteFloat | Annotated[str, AfterValidator(_with_unit)]],
     BeforeValidator(lambda unit: {unit: 1.0} if isinstance(unit, str) else unit),
     Field(min_length=1),
 ]

@@ -9,7 +9,7 @@ from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
 import tradewind
-from tests.support import tradewind_cli, tradewind_json
+from tests.support import tradewind_cli, tradewind_in_process, tradewind_json
 from tradewind.coverage import Coverage
 from tradewind.errors import InputError, StoreError
 from tradewind.resources.files.tabular import tables_in
@@ -117,7 +117,7 @@ def test_faults_of_the_file_and_of_its_targets_come_together(store):
 )
 def test_the_classic_file_needs_no_header(tmp_path, text):
     (file := tmp_path / "edits.csv").write_text(text)
-    (edit,) = read_edits(file, Faults(""), Coverage())
+    (edit,) = read_edits(file, Faults(""), Coverage()).edits
     assert (edit.uuid, edit.quantity, edit.value) == ("ab-1", "production volume", 2500.5)
 
 
@@ -141,3 +141,21 @@ def test_the_workbook_of_volumes_is_filled_in_applied_and_reported(store, tmp_pa
     assert {(entry["location"], round(entry["factor"], 9)) for entry in log} == {("GN", 2)}
     assert "&lt;b&gt;GN" in page.read_text("utf-8")
     assert "<b>GN" not in page.read_text("utf-8")
+
+
+def test_a_volume_is_converted_from_its_unit_and_a_doubtful_one_refused(store):
+    header = "product,location,production volume,unit\n"
+    with tradewind.open_store(store, apply(store, f'{header}"{INGOT}",CN,50000000,t')) as edited:
+        # The example's China makes 40 Mt.
+        assert edited.table("scenario_edits")["factor"].tolist() == pytest.approx([1.25] * 3)
+    for unit, cause in (("mt", "may mean a tonne or a million"), ("kWh", "kWh does not convert to kilogram")):
+        with pytest.raises(InputError, match=f"row 2: unit: .*{cause}"):
+            apply(store, f'{header}"{INGOT}",CN,50,{unit}')
+
+
+def test_a_figure_typed_over_the_current_volume_is_warned_of(store, tmp_path):
+    rows = f'"{INGOT}",CN,80000000000,\n"{INGOT}",IN,4000000000,'
+    (file := tmp_path / "typed.csv").write_text(f"product,location,current volume,production volume\n{rows}")
+    said = tradewind_in_process("scenario", file, "--store", store).stderr
+    assert "nothing edited" in said
+    assert "current volume changed: row 2." in said

@@ -1,15 +1,19 @@
 """The Python API, the commands and the study's functional units, on the example."""
 
+import json
 import shutil
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import numpy as np
+import polars as pl
 import pytest
 
-from tests.support import tradewind_cli, tradewind_json
+from tests.support import tradewind_cli, tradewind_in_process, tradewind_json
 from tradewind import TradewindError, open_store
 from tradewind.assets.lca import _demands
+from tradewind.lca.finder import Finder
 from tradewind.pipelines.commands.lca import _parsed
 from tradewind.resources.analysis.reader import reading
 from tradewind.resources.study import load_study
@@ -34,7 +38,7 @@ def test_many_units(store):
 
 
 @pytest.mark.parametrize(
-    "unit", [{}, 5, ["window-DE"], {1: 1}, {"window-DE": "2"}, {"window-DE": np.nan}, {"window-DE": 1e308}]
+    "unit", [{}, 5, ["window-DE"], {1: 1}, {"window-DE": "two"}, {"window-DE": np.nan}, {"window-DE": 1e308}]
 )
 def test_bad_units(store, unit):
     with pytest.raises(TradewindError):
@@ -97,7 +101,7 @@ def test_alternatives_share_draws(store):
 
 def test_the_command_adds_up_its_processes(example_store, store):
     rows = tradewind_json("lca", "window-DE=2", "window-FR", "window-DE", "--store", example_store)
-    assert list(rows[0]) == ["method", "category", "unit", "score"]
+    assert list(rows[0]) == ["method", "category", "unit", "score", "per"]
     np.testing.assert_allclose(
         [row["score"] for row in rows], 3 * stored(store, "window-DE") + stored(store, "window-FR")
     )
@@ -125,8 +129,13 @@ def test_the_command_lists_candidates(example_store):
 
 
 def test_an_equals_sign_in_a_name():
-    assert _parsed("wood (u=10%) [FR]") == {"wood (u=10%) [FR]": 1}
-    assert _parsed("wood (u=10%)@FR=-2e3") == {"wood (u=10%)@FR": -2000}
+    names = {"process_id": ["a", "b"], "name": ["wood (u=10%)", "pipe d=5 mm"], "location": ["FR", "FR"]}
+    rest = dict.fromkeys(("product", "unit", "kind"), pl.lit("x"))
+    reader = SimpleNamespace(finder=Finder(pl.DataFrame(names).with_columns(**rest)))
+    assert _parsed(reader, "wood (u=10%) [FR]") == {"wood (u=10%) [FR]": 1}
+    assert _parsed(reader, "wood (u=10%)@FR=-2e3") == {"wood (u=10%)@FR": -2000}
+    assert _parsed(reader, "pipe d=5 mm") == {"pipe d=5 mm": 1}
+    assert _parsed(reader, "pipe d=5 mm=2 km") == {"pipe d=5 mm": "2 km"}
 
 
 def test_reading_imports_nothing_heavy(example_store):
@@ -165,3 +174,18 @@ def test_a_unit_that_the_study_misnames(example_store):
         pytest.raises(TradewindError, match=r"(?s)lca\.units\.frame.*window-DE"),
     ):
         _demands(study, reader)
+
+
+def test_places_are_found_by_name_and_scores_say_what_they_are_per(store, example_store):
+    assert store.find("window frame production, aluminium, Germany") == store.find("window-DE")
+    assert set(store.search("ingot united states")["location"]) == {"US"}
+    assert set(store.search("ingot", location="Norway")["location"]) == {"NO"}
+    market = "consumption market for aluminium, primary, ingot [Norway]"
+    printed = tradewind_in_process(
+        "lca", f"{market}=2 t", "--store", example_store, "--format", "json"
+    ).stdout
+    rows = json.loads(printed)
+    assert [row["score"] for row in rows] == pytest.approx((2000 * store.score(market)["score"]).tolist())
+    assert {row["per"] for row in rows} == {"2000 kilogram"}
+    with pytest.raises(TradewindError, match="is measured in kilogram: kWh does not convert"):
+        store.score({market: "5 kWh"})

@@ -42,7 +42,7 @@ class Edited:
 
 def at(place, product="ore", name=None, market=None, **quantity):
     ((kind, value),) = quantity.items()
-    where = {"location": place, "country": place if len(place) == 2 else None}
+    where = {"location": place}
     return {
         "quantity": kind.replace("_", " "),
         "value": value,

@@ -19,6 +19,7 @@ from tradewind.lca.solver.repeated import RepeatedSupply
 from tradewind.lca.solver.system import kin_of, labels_of
 from tradewind.regionalize.markets import TRADE_MARKETS
 from tradewind.regionalize.spatialization import place_emissions
+from tradewind.units import size
 
 # Far below the sampling error of any feasible number of draws, and a third fewer sweeps than stored scores.
 _RESIDUAL_LIMIT = 1e-8
@@ -112,7 +113,8 @@ class Model:
             _count_steady_markets(tables.processes, process[shares], rows >= 0, coverage)
         flags = np.concatenate(varies)
         source %= len(flags)
-        return DrawnLinks(links["amount"].to_numpy(), source, market, flags), bool(flags[source].any())
+        sizes = tables.processes.select(size("unit")).to_series().to_numpy()[supplier]
+        return DrawnLinks(links["amount"].to_numpy(), source, market, flags, sizes), bool(flags[source].any())
 
     def _drawn_emissions(self, tables: Tables, category_keys: list[int]) -> tuple[DrawnEmissions, bool]:
         members, inventory = self._supply.processes, tables.inventory

@@ -13,6 +13,7 @@ from tradewind.coverage import Coverage
 from tradewind.errors import InputError
 from tradewind.inventory import Inventory
 from tradewind.places.geography import GLOBAL
+from tradewind.units import UNKNOWN
 
 from ....files.workers import map_in_workers, worker_count
 from ...brightway_project import DATABASE_FILE, chosen, load_pickle, project_folder, reading
@@ -21,6 +22,7 @@ from .graph import EDGES, NODES, PROCESS_TYPES, inventory_of
 logger = logging.getLogger("tradewind")
 _BATCH_ROWS = 5_000
 _FEWEST_FOR_WORKERS = 300_000  # fewer are unpickled before a worker has started
+_UNITS = {"ton": "metric ton"}  # Brightway's importers write "ton" for t, so here it is not ambiguous
 _NO_UNCERTAINTY = (None,) * 5
 
 
@@ -85,7 +87,7 @@ def _nodes(connection: sqlite3.Connection, database: str, file: Path) -> Iterato
             node.get("name") or code,
             node.get("reference product"),
             location[-1] if isinstance(location, tuple | list) else location,
-            node.get("unit") or "unknown",
+            _UNITS.get(unit := node.get("unit"), unit) or UNKNOWN,
             "::".join(map(str, node.get("categories") or ())),
             node.get("activity"),
             node.get("activity type") == "system terminated" or bool(node.get("aggregated")),

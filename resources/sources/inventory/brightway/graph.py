@@ -9,6 +9,7 @@ from tradewind.errors import InputError
 from tradewind.inventory import Inventory
 from tradewind.inventory.datasets import LOGNORMAL, NORMAL, TRIANGULAR, UNIFORM, UNSUPPORTED
 from tradewind.inventory.uncertainty import scaled, screened
+from tradewind.units import UNKNOWN
 
 _NODE_TEXTS = (
     "database",
@@ -59,7 +60,7 @@ def inventory_of(nodes: pl.DataFrame, edges: pl.DataFrame, file: Path, coverage:
     )
     flows = flows.with_columns(
         pl.col("compartment").fill_null(""),
-        pl.col("unit").fill_null("unknown"),
+        pl.col("unit").fill_null(UNKNOWN),
         name=pl.coalesce("name", "flow_id"),
     )
 

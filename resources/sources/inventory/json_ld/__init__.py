@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any
 
 import orjson
-import polars as pl
 
 from tradewind.coverage import Coverage
 from tradewind.errors import InputError
@@ -23,8 +22,6 @@ from tradewind.inventory.datasets import (
     number,
     optional_number,
 )
-from tradewind.places import to_iso2
-from tradewind.places.geography import GLOBAL
 
 from ....files.archive import Members, open_members
 from ..formats import MEMBERS, Format
@@ -44,7 +41,6 @@ def read_json_ld(path: Path, coverage: Coverage) -> Datasets:
             _read_process(process, members.label(name), catalog, coverage)
             for name, process in _documents(members, processes)
         ]
-    _code_locations(datasets, catalog)
     return Datasets.of(datasets)
 
 
@@ -109,6 +105,7 @@ def _exchange(listed: Document, catalog: Catalog) -> Exchange:
         compartment=flow.category,
         provider_id=(listed.get("defaultProvider") or {}).get("@id"),
         mass_kg=flow.mass_kg,
+        is_flow_unit=unit == flow.unit,
         **_distribution(listed.get("uncertainty")),
     )
 
@@ -170,12 +167,3 @@ def _shares(process: Document, exchanges: list[Document]) -> list[Share]:
             key = target.get("internalId"), (target.get("flow") or {}).get("@id")
             shares += [Share(product, index, value) for index in indexes[key]]
     return shares
-
-
-def _code_locations(datasets: list[Dataset], catalog: Catalog) -> None:
-    """Where an export leaves its locations out, processes give only their names: turn those into codes."""
-    names = sorted({dataset.location for dataset in datasets if dataset.location} - catalog.location_codes)
-    if names:
-        codes = dict(zip(names, to_iso2(pl.Series(names)), strict=True)) | {"Global": GLOBAL}
-        for dataset in datasets:
-            dataset.location = codes.get(dataset.location or "") or dataset.location

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from tradewind.inventory.datasets import MalformedError, number
+from tradewind.units import conversion, why_not
 
 Document = dict[str, Any]
 
@@ -36,7 +37,6 @@ class Catalog:
         self._parts = parts
         self._flows: dict[str, Flow] = {}
         self._units: dict[str, tuple[str | None, dict[str, Any]]] = {}
-        self.location_codes = {location.get("code") for location in parts["locations"].values()}
 
     def location(self, reference: Document | None) -> str | None:
         if not reference:
@@ -55,10 +55,10 @@ class Catalog:
         unit = exchange.get("unit") or {}
         property_id = (exchange.get("flowProperty") or {}).get("@id", flow.reference_property)
         reference_unit, sizes = self._unit_group(property_id)
-        if flow.unit is None or reference_unit is None:
-            if "name" not in unit:
-                raise MalformedError(f"{flow.name!r} has no unit")
-            return unit["name"], 1.0
+        if flow.reference_property is None or reference_unit is None:
+            return _by_name(unit.get("name"), exchange.get("flowProperty") or {}, flow)
+        if flow.unit is None:
+            return _by_name(unit.get("name"), {}, flow)
         size = sizes.get(unit.get("@id", ""), sizes.get(unit.get("name", ""))) if unit else 1.0
         if size is None or not flow.per_reference.get(property_id):
             raise MalformedError(
@@ -78,7 +78,7 @@ class Catalog:
             per_reference[property_id] = number(entry.get("conversionFactor", 1), f"a property of {name!r}")
             if entry.get("referenceFlowProperty") or entry.get("isRefFlowProperty"):
                 reference = property_id
-        unit = self._unit_group(reference)[0]
+        unit = self._unit_group(reference)[0] or flow.get("refUnit")
         mass_kg = (per_reference.get(_MASS) or None) if unit else None
         return Flow(name, flow["flowType"], self._category(flow), reference, per_reference, unit, mass_kg)
 
@@ -112,3 +112,17 @@ class Catalog:
             names.insert(0, category.get("name", ""))
             reference = category.get("category") or {}
         return names
+
+
+def _by_name(listed: str | None, measure: Document, flow: Flow) -> tuple[str, float]:
+    """An export that relies on a library has no unit groups, but names the reference units."""
+    if not (unit := listed or measure.get("refUnit") or flow.unit):
+        raise MalformedError(f"{flow.name!r} has no unit")
+    if flow.unit and not why_not(unit, flow.unit):
+        return flow.unit, conversion(unit, flow.unit)
+    per_reference, reference = flow.per_reference.get(measure.get("@id", "")), measure.get("refUnit")
+    if flow.unit and per_reference and reference and not why_not(unit, reference):
+        return flow.unit, conversion(unit, reference) / per_reference
+    if flow.unit:
+        raise MalformedError(f"for {flow.name!r}, {why_not(unit, flow.unit)}")
+    return unit, 1.0

@@ -7,14 +7,13 @@ import polars as pl
 from tradewind.coverage import Coverage
 from tradewind.inventory import Inventory
 from tradewind.inventory.datasets import LOGNORMAL, NORMAL, TRIANGULAR, UNIFORM
+from tradewind.inventory.elementary import count_new_units, with_reference_units
 from tradewind.inventory.uncertainty import scaled
-from tradewind.places.geography import ROW
-from tradewind.units import kind, size
+from tradewind.units import UNKNOWN, ratio, why_not
 
 from .tables import PlainTable, read_plain_tables
 
 _DISTRIBUTIONS = {"lognormal": LOGNORMAL, "normal": NORMAL, "uniform": UNIFORM, "triangular": TRIANGULAR}
-_UNKNOWN_UNIT = "unknown"
 
 
 def read_plain(path: Path, coverage: Coverage) -> Inventory:
@@ -34,16 +33,7 @@ def _processes(table: PlainTable) -> pl.DataFrame:
     table.refuse(rows.filter(output_amount=0), "output_amount is 0, so the process makes nothing")
     for column in ("production_volume", "mass_kg"):
         table.refuse(rows.filter(pl.col(column) < 0), f"{column} is negative")
-    return rows.with_columns(
-        _place(), pl.col("output_amount").fill_null(1.0), pl.col("aggregated").fill_null(False)
-    )
-
-
-def _place() -> pl.Expr:
-    """Countries, `GLO` and `RoW` in whatever letter case; any other place as it is written."""
-    location = pl.col("location")
-    is_code = location.str.contains("(?i)^([a-z]{2}|glo|row)$")
-    return pl.when(is_code).then(location.str.to_uppercase().replace("ROW", ROW)).otherwise(location)
+    return rows.with_columns(pl.col("output_amount").fill_null(1.0), pl.col("aggregated").fill_null(False))
 
 
 def _loosely(column: str) -> pl.Expr:
@@ -70,7 +60,7 @@ def _emissions(table: PlainTable, flows: PlainTable, coverage: Coverage) -> tupl
     by_id = pl.when(flow.is_in(listed["flow_id"].implode())).then(flow)
     new_id = pl.when(compartment == "").then(flow).otherwise(pl.format("{} [{}]", flow, compartment))
     rows = (
-        _spelled_alike(table.rows.with_columns(_place(), compartment.fill_null("")), listed)
+        _spelled_alike(table.rows.with_columns(compartment.fill_null("")), listed)
         .join(by_name, on=["flow", "compartment"], how="left", maintain_order="left")
         .with_columns(flow_id=pl.coalesce(by_id, "named_id", new_id))
     )
@@ -81,13 +71,19 @@ def _emissions(table: PlainTable, flows: PlainTable, coverage: Coverage) -> tupl
     if listed.height:
         reason = "The table of flows lacks it, so it is kept as a flow of its own."
         coverage.add("flow not listed", reason, unlisted.select(subject="flow"))
-    # A flow that is not listed takes the commonest unit of its rows.
+    unlisted = with_reference_units(unlisted, "flow_id")
+    doubtful = (ratio("unit", "reference_unit") != 1).any().over("flow_id") & pl.col("unit").is_null()
+    table.refuse(
+        unlisted.filter(doubtful),
+        "needs a unit, since other rows give {flow!r} in another than {reference_unit}",
+    )
+    count_new_units(unlisted.select("flow_id", "unit", name="flow", flow_unit="reference_unit"), coverage)
     new = unlisted.group_by("flow_id").agg(
-        compartment.min(), name=flow.min(), unit=pl.col("unit").drop_nulls().mode().min()
+        compartment.min(), name=flow.min(), unit=pl.first("reference_unit")
     )
     reason = "No row gives the flow's unit, so factors cannot be converted to it."
     coverage.add("flow without unit", reason, new.filter(pl.col("unit").is_null()).select(subject="name"))
-    every = pl.concat([listed.select(new.columns), new.with_columns(pl.col("unit").fill_null(_UNKNOWN_UNIT))])
+    every = pl.concat([listed.select(new.columns), new.with_columns(pl.col("unit").fill_null(UNKNOWN))])
     return _amounts(table, rows.join(every.select("flow_id", own_unit="unit"), on="flow_id")), every
 
 
@@ -104,8 +100,10 @@ def _spelled_alike(emissions: pl.DataFrame, listed: pl.DataFrame) -> pl.DataFram
 def _amounts(table: PlainTable, rows: pl.DataFrame) -> pl.DataFrame:
     """Amounts and their distributions in `own_unit`, that of the supplier or flow."""
     rows = rows.with_columns(unit=pl.coalesce("unit", "own_unit"))
-    table.refuse(rows.filter(kind("unit") != kind("own_unit")), "{unit} does not convert to {own_unit}")
-    return scaled(_with_distributions(table, rows).with_columns(factor=size("unit") / size("own_unit")))
+    misfits = rows.filter(ratio("unit", "own_unit").is_null()).sort("row").head(1)
+    for unit, own_unit in misfits.select("unit", "own_unit").iter_rows():
+        table.refuse(misfits.with_columns(cause=pl.lit(why_not(unit, own_unit))), "{cause}")
+    return scaled(_with_distributions(table, rows).with_columns(factor=ratio("unit", "own_unit")))
 
 
 def _with_distributions(table: PlainTable, rows: pl.DataFrame) -> pl.DataFrame:

@@ -8,7 +8,8 @@ import xlsxwriter
 
 from tradewind.coverage import Coverage
 from tradewind.errors import InputError
-from tradewind.resources.sources.inventory.plain import read_plain
+from tradewind.resources.sources.inventory import read_inventory
+from tradewind.resources.study.keys.inventory import InventorySettings
 
 TABLES = {
     "processes": """process_id,name,product,location,unit,output_amount,comment
@@ -36,7 +37,7 @@ def written(folder, **changed):
 
 def read(folder, **changed):
     coverage = Coverage()
-    inventory = read_plain(written(folder, **changed), coverage)
+    inventory = read_inventory(InventorySettings(path=written(folder, **changed)), coverage)
     return inventory, coverage.frame().select("topic", "subject").rows()
 
 
@@ -99,7 +100,9 @@ def test_parquet_a_zip_and_a_workbook_give_the_same_inventory(tmp_path):
             frame.write_excel(book, name.title())
     shutil.make_archive(str(tmp_path / "packed"), "zip", tmp_path / "csv")
     for name in ("parquet", "book.xlsx", "packed.zip"):
-        for table, frame in read_plain(tmp_path / name, Coverage()).tables().items():
+        for table, frame in (
+            read_inventory(InventorySettings(path=tmp_path / name), Coverage()).tables().items()
+        ):
             assert frame.equals(expected.tables()[table]), name
 
 
@@ -117,7 +120,7 @@ def test_parquet_a_zip_and_a_workbook_give_the_same_inventory(tmp_path):
         ("inputs", "smelter,grid,1,,,0.2", "at least 1"),
         ("inputs", "smelter,grid,1,,,,,0", "both minimum and maximum"),
         ("inputs", "smelter,grid,1,,,,,2,3", "not between"),
-        ("emissions", "grid,Carbon dioxide,air,m3,1", "m3 does not convert to g"),
+        ("emissions", "grid,Carbon dioxide,air,m3,1", "m3 does not convert to kg"),
     ],
 )
 def test_a_mistake_is_named_with_its_file_and_row(tmp_path, table, row, message):
@@ -128,6 +131,6 @@ def test_a_mistake_is_named_with_its_file_and_row(tmp_path, table, row, message)
 def test_two_files_for_one_table_and_a_lone_file_are_refused(tmp_path):
     (written(tmp_path) / "Inputs.tsv").touch()
     with pytest.raises(InputError, match=r"both Inputs\.tsv and inputs\.csv"):
-        read_plain(tmp_path, Coverage())
+        read_inventory(InventorySettings(path=tmp_path), Coverage())
     with pytest.raises(InputError, match="name the folder"):
-        read_plain(tmp_path / "processes.csv", Coverage())
+        read_inventory(InventorySettings(path=tmp_path / "processes.csv"), Coverage())

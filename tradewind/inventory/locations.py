@@ -1,0 +1,38 @@
+"""An inventory's places, in the codes that trade and factors use."""
+
+from collections.abc import Collection, Sequence
+
+import polars as pl
+
+from tradewind.coverage import Coverage
+from tradewind.inventory import Inventory
+from tradewind.places import country_part, in_usual_codes, is_known
+
+
+def coded(*columns: pl.Series) -> Sequence[pl.Series]:
+    """Columns of places of one database, with every name and ISO3 code turned into the place's code."""
+    codes = in_usual_codes({place for column in columns for place in column.drop_nulls().unique()})
+    return [column.replace(codes) if codes else column for column in columns]
+
+
+def with_coded_places(inventory: Inventory) -> Inventory:
+    homes, places = coded(inventory.processes["location"], inventory.emissions["location"])
+    if homes.equals(inventory.processes["location"]) and places.equals(inventory.emissions["location"]):
+        return inventory
+    return Inventory.of(
+        inventory.processes.with_columns(homes),
+        inventory.inputs,
+        inventory.emissions.with_columns(places),
+        inventory.flows,
+    )
+
+
+def count_unknown_places(inventory: Inventory, regions: Collection[str], coverage: Coverage) -> None:
+    """`regions` are those that the profile defines."""
+    listed = pl.concat([inventory.processes["location"], inventory.emissions["location"].drop_nulls()])
+    unknown = [p for p in listed.unique() if not (is_known(p) or country_part(p) or p in regions)]
+    coverage.add(
+        "unknown place",
+        "It is no country, province or region known here, so only factors of this very name fit it.",
+        listed.filter(listed.is_in(unknown)).to_frame("subject"),
+    )
