@@ -18,7 +18,7 @@ def name_key(name: str) -> str:
     bare = "".join(c for c in unicodedata.normalize("NFKD", name.casefold()) if not unicodedata.combining(c))
     # Initials are one word, with or without their points.
     joined = re.sub(r"['\u2019]|(?<=\b\w)\.", "", bare)
-    words = [_SHORTENED.get(word, word) for word in re.findall(r"\w+", joined)]
+    words = [str(_SHORTENED.get(word, word)) for word in re.findall(r"\w+", joined)]
     return " ".join(sorted([word for word in words if word not in _FILLERS] or words))
 
 

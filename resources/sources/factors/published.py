@@ -16,6 +16,7 @@ from tradewind.errors import InputError, suggestion
 from tradewind.lca.factor_units import ecoinvent_unit
 
 from ...files.atomic import replacing
+from ...files.hidden import is_hidden
 from ...study import Study
 from ...study.curated import curated_path
 from ...study.geography import load_geography
@@ -30,7 +31,7 @@ def published_files(method: Method, study: Study) -> dict[Path, tuple[str, str]]
     """The workbook of each category that the study keeps, with that category and its unit."""
     version = load_profile(study).ecoinvent_version or _NEWEST
     folder = curated_path(f"{PUBLISHED[str(method.name)]}/ei{version}", f"The method {method.name}")
-    files = {file: _category_of(file) for file in sorted(folder.glob("*.xlsx"))}
+    files = {file: _category_of(file) for file in sorted(folder.glob("*.xlsx")) if not is_hidden(file.name)}
     known = [category for category, _ in files.values()]
     for name in method.categories:
         if name not in known:

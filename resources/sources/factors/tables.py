@@ -89,7 +89,7 @@ def read_crosswalk(path: Path, flows: pl.DataFrame, coverage: Coverage) -> pl.Da
         Field("scale", "number", required=False, blank=True, aliases=("multiply_amount_by",)),
         Field("inventory_unit", required=False, blank=True, aliases=("uslci_unit",)),
     ]
-    table = read_table(path, fields)
+    table = read_table(path, fields, coverage=coverage)
     for row in table.filter(~pl.col("flow_id").is_first_distinct())["row"].head(1):
         raise InputError(path, "repeats a flow_id", f"row {row}")
     unknown = table.join(flows, on="flow_id", how="anti").select(subject="flow_id")

@@ -42,7 +42,11 @@ def add_grids(inventory: Inventory, profile: Profile, coverage: Coverage) -> Inv
 
 def _read_shares(path: Path, coverage: Coverage) -> pl.DataFrame:
     document = read_json(path) if ".json" in path.suffixes else None
-    shares = _owid_shares(document, path, coverage) if isinstance(document, dict) else _table_shares(path)
+    shares = (
+        _owid_shares(document, path, coverage)
+        if isinstance(document, dict)
+        else _table_shares(path, coverage)
+    )
     codes = {name: code for name in shares["country"].unique() if is_known(code := place_code(name))}
     located = shares.with_columns(
         location=pl.col("country").replace_strict(codes, default=None, return_dtype=pl.String)
@@ -59,10 +63,10 @@ def _read_shares(path: Path, coverage: Coverage) -> pl.DataFrame:
     return located.select("location", "source", "share")
 
 
-def _table_shares(path: Path) -> pl.DataFrame:
+def _table_shares(path: Path, coverage: Coverage) -> pl.DataFrame:
     # A code is surer than a name, where a table has both.
     country = "iso2" if "iso2" in [name.lower() for name in read_header(path)] else "country"
-    table = read_table(path, [Field(country), Field("source"), Field("share", "number")])
+    table = read_table(path, [Field(country), Field("source"), Field("share", "number")], coverage=coverage)
     table = table.rename({country: "country"}).with_columns(pl.col("source").str.to_lowercase())
     for row in table.filter(pl.col("share") < 0).head(1).iter_rows(named=True):
         raise InputError(path, "the share is negative", f"row {row['row']}")
