@@ -132,4 +132,7 @@ def _usgs(table: pl.DataFrame) -> pl.DataFrame:
     rows = table.select(
         "row", "country", "year", "unit", item=pl.format("{}: {}", "commodity", "detail"), volume=numbers
     )
-    return rows.filter(~pl.col("country").str.starts_with("World"))
+    rows = rows.filter(~pl.col("country").str.starts_with("World"))
+    # USGS puts remarks after a name, as in "Brazil (beneficiated)". In "Congo (Kinshasa)" it is the name.
+    bare = rows["country"].str.replace(r"\s*\([a-z].*\)$", "")
+    return rows.with_columns(bare)
