@@ -148,7 +148,7 @@ def test_a_merged_factor_edits_every_row_and_a_bare_formula_none(save):
     rows = [["product", "location", "current volume", "factor"], ["zinc", "CN", 9, 3], ["zinc", "IN", 5]]
     file = save(rows, "D2:D3")
     edits = read_edits(file, Faults(file), Coverage())
-    assert [(edit.location, edit.value) for edit in edits] == [("CN", 3), ("IN", 3)]
+    assert [(edit.location, edit.value) for edit in edits.edits] == [("CN", 3), ("IN", 3)]
     with pytest.raises(InputError, match="cell D3: is a formula without"):
         read_edits(save([*rows[:2], [*rows[2], "=D2*2"]]), Faults(file), Coverage())
 

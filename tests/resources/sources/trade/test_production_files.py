@@ -128,3 +128,11 @@ def test_a_bad_volume_is_named(tmp_path, row, message):
     (file := tmp_path / "volumes.csv").write_text(f"hs,country,tonnes\n1001,DE,1\n{row}\n")
     with pytest.raises(InputError, match=message):
         read_volumes([VolumeFile(path=file)], ["1001"], Coverage())
+
+
+def test_a_remark_of_usgs_after_a_name_does_not_hide_the_country(tmp_path):
+    header = "COMMODITY,COUNTRY,TYPE,UNIT_MEAS,PROD_2023\n"
+    (path := tmp_path / "usgs.csv").write_text(
+        f"{header}Talc,Brazil (beneficiated),Mine,thousand metric tons,5\n"
+    )
+    assert volume({"path": path, "commodities": {"Talc: Mine": "2526"}}, "2526", "BR", 2023) == 5000
