@@ -40,15 +40,20 @@ def with_located_flows(
     place = ["flow_id", "location"]
     places = emitted.select(place).unique().sort(place)
     emissions = emitted.join(places.with_row_index("flow"), on=place, nulls_equal=True, maintain_order="left")
-    named = places.join(flows, on="flow_id", maintain_order="left").select(
-        pl.concat_str(place, separator="@", ignore_nulls=True).alias("code"),
-        pl.concat_str("name", "location", separator=", ", ignore_nulls=True),
-        "compartment",
-        "unit",
-    )
+    named = flows_by_place(places, flows)
     matrix = factor_matrix(places, factors, located, categories.height)
     return Extract(
         processes, inputs, emissions.select("process_key", "flow", "amount"), named, categories, matrix
+    )
+
+
+def flows_by_place(places: pl.DataFrame, flows: pl.DataFrame) -> pl.DataFrame:
+    """The flows of an extract, one for each `flow_id` and `location` of `places`."""
+    return places.join(flows, on="flow_id", maintain_order="left").select(
+        pl.concat_str("flow_id", "location", separator="@", ignore_nulls=True).alias("code"),
+        pl.concat_str("name", "location", separator=", ", ignore_nulls=True),
+        "compartment",
+        "unit",
     )
 
 
