@@ -80,6 +80,7 @@ def reported_volumes(step: Step) -> None:
     group="production",
     writes=[PRODUCTION],
     after=["net_exports", "domestic_use_ratios", "reported_volumes"],
+    settings=["trade.reexports"],
     checks={"no_negative_tonnes": "No country exports, or makes for itself, less than nothing."},
 )
 def production(step: Step) -> None:
@@ -92,7 +93,10 @@ def production(step: Step) -> None:
             "volume not used", reason, "volumes and ratios", reported.height + ratios.height
         )
     else:
-        made = estimate_production(step.read(NET_EXPORTS), years, reported, ratios, step.coverage)
+        traced = step.study.trade.reexports == "trace"
+        made = estimate_production(
+            step.read(NET_EXPORTS), years, reported, ratios, step.coverage, capped=traced
+        )
     step.write(PRODUCTION, made)
     negative = made.filter(pl.min_horizontal("net_exports_tonnes", "domestic_tonnes") < 0)
     step.verify("no_negative_tonnes", Verdict.of_offenders(negative, "negative volumes"))

@@ -3,7 +3,7 @@
 import polars as pl
 
 from tradewind.tables.trade import PRODUCTION, SELECTION, SUPPLY, TRADE_YEARS
-from tradewind.trade import reexports
+from tradewind.trade import reexports, tracing
 from tradewind.trade.cutoff import select_countries, shares_sum_to_one
 from tradewind.trade.flows import mean_imports
 
@@ -17,7 +17,8 @@ from .framework import Step, stage
     after=["production"],
     settings=["trade.reexports"],
     checks={
-        "tonnes_conserved": "The correction moves tonnes between origins, and neither makes nor loses any."
+        "tonnes_conserved": "The correction moves tonnes between origins, and neither makes nor loses any.",
+        "origins_within_output": "With tracing, no origin supplies more than it makes.",
     },
 )
 def supply(step: Step) -> None:
@@ -34,10 +35,16 @@ def supply(step: Step) -> None:
     traced = step.study.trade.reexports == "trace"
     if step.study.trade.regioinvent_db:
         supplied = reexports.with_domestic_supply(imports, made)
+    elif traced:
+        imports = tracing.possible_trade(imports, made, step.coverage)
+        supplied = tracing.trace_origins(imports, made)
     else:
-        correct = reexports.trace_origins if traced else reexports.reassign_to_top_exporters
-        supplied = correct(imports, made, step.coverage)
+        supplied = reexports.reassign_to_top_exporters(imports, made, step.coverage)
     step.write(SUPPLY, supplied)
+    if traced:
+        step.verify("origins_within_output", reexports.within_output(supplied, made))
+    else:
+        step.verify("origins_within_output", reexports.count_oversupply(supplied, made, step.coverage))
     step.verify("tonnes_conserved", reexports.tonnes_conserved(supplied, imports, made, traced=traced))
 
 

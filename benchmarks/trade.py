@@ -24,7 +24,8 @@ from tradewind.resources.store.trade_batches import screened_batches
 from tradewind.resources.study import EXAMPLE_STUDY
 from tradewind.tables.trade import PRODUCTION, TRADE_YEARS
 from tradewind.trade.flows import mean_imports
-from tradewind.trade.reexports import tonnes_conserved, trace_origins
+from tradewind.trade.reexports import tonnes_conserved
+from tradewind.trade.tracing import possible_trade, trace_origins
 
 ROWS_A_YEAR, CODES, IN_USE = 11_000_000, 5022, 930
 
@@ -118,7 +119,8 @@ def main() -> None:
             years, made = snapshot.read(TRADE_YEARS), snapshot.read(PRODUCTION)
             imports = pl.concat(mean_imports(batch, years) for batch in screened_batches(snapshot))
     start = time.perf_counter()
-    traced = trace_origins(imports, made, Coverage())
+    imports = possible_trade(imports, made, Coverage())
+    traced = trace_origins(imports, made)
     print(f"Tracing {IN_USE} commodities ({imports.height:,} flows): {time.perf_counter() - start:.1f} s")
     print(tonnes_conserved(traced, imports, made, traced=True).detail)
 

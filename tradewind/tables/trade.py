@@ -132,7 +132,12 @@ PRODUCTION = Table(
         COUNTRY,
         Column("tonnes", NUMBER, "Net exports plus domestic use.", "t/year"),
         Column("source", TEXT, "What the domestic use rests on."),
-        Column("net_exports_tonnes", NUMBER, "Exports less imports, at least 0 in each year.", "t/year"),
+        Column(
+            "net_exports_tonnes",
+            NUMBER,
+            "Exports less imports, at least 0 in each year. With tracing, at most a reported volume.",
+            "t/year",
+        ),
         Column("domestic_tonnes", NUMBER, "What the country makes for itself.", "t/year"),
         Column("estimated", FLAG, "No reported volume stands behind the figure."),
     ),

@@ -17,8 +17,13 @@ def estimate_production(
     reported: pl.DataFrame,
     ratios: pl.DataFrame,
     coverage: Coverage,
+    *,
+    capped: bool = False,
 ) -> pl.DataFrame:
-    """D = max(R - N, 0) with a reported volume R; else N r / (1 - r) with a ratio r; else 0."""
+    """D = max(R - N, 0) with a reported volume R; else N r / (1 - r) with a ratio r; else 0.
+
+    If `capped`, statistics overrule trade: N is at most R, and 0 where a complete source lists no output.
+    """
     exports = yearly_mean(net_exports, years, _PRODUCER, "tonnes").rename({"tonnes": "N"})
     volumes = _mean_volumes(reported.join(years, on="hs", how="semi"), years, coverage)
     census = reported.filter("complete").sort("rank").group_by("hs").agg(census=pl.col("source").first())
@@ -55,6 +60,10 @@ def estimate_production(
         )
     )
     _count_fallbacks(producers, coverage)
+    _count_contradictions(producers, coverage, capped=capped)
+    if capped:
+        most = pl.when(rule="unlisted").then(0.0).otherwise("R")
+        producers = producers.with_columns(net_exports_tonnes=pl.min_horizontal("N", most))
     return _positive(producers)
 
 
@@ -99,14 +108,6 @@ def _mean_volumes(reported: pl.DataFrame, years: pl.DataFrame, coverage: Coverag
 def _count_fallbacks(producers: pl.DataFrame, coverage: Coverage) -> None:
     rule, ratio = pl.col("rule"), pl.col("ratio")
     cases = {
-        "net exports above reported volume": (
-            pl.col("R") < pl.col("N"),
-            "Domestic use was clamped to 0, so production is the net exports.",
-        ),
-        "exporter not in reported volumes": (
-            rule == "unlisted",
-            "A complete source does not list it, so production is the net exports.",
-        ),
         "ratio of 100%": (
             rule == "all domestic",
             "Exports say nothing of output at this ratio; domestic use is 0.",
@@ -121,3 +122,16 @@ def _count_fallbacks(producers: pl.DataFrame, coverage: Coverage) -> None:
         coverage.add(
             topic, reason, producers.filter(condition).select(subject="hs", amount="N"), "t of net exports"
         )
+
+
+def _count_contradictions(producers: pl.DataFrame, coverage: Coverage, *, capped: bool) -> None:
+    excess = producers.with_columns(subject="hs", amount=pl.col("N") - pl.col("R").fill_null(0))
+    excess = excess.filter(pl.col("amount") > 1e-9 * pl.col("N"))
+    above, unlisted = (excess.filter(rule=rule) for rule in ("reported", "unlisted"))
+    outcome = "the reported volume stands" if capped else "production is raised to the net exports"
+    coverage.add(
+        "net exports above reported volume", f"Trade and statistics disagree; {outcome}.", above, "t"
+    )
+    outcome = "it is a hub that makes none" if capped else "production is the net exports"
+    reason = f"A complete source does not list it, so {outcome}."
+    coverage.add("exporter not in reported volumes", reason, unlisted, "t of net exports")

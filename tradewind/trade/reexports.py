@@ -1,8 +1,6 @@
-"""Giving goods that only pass through a country back to their producers."""
+"""The published rule for re-exports, and the checks on supply by any rule."""
 
-import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 
 from tradewind.checks import Verdict
 from tradewind.coverage import Coverage
@@ -44,59 +42,6 @@ def reassign_to_top_exporters(
     return with_domestic_supply(pl.concat([direct, reassigned.select(direct.columns)]), production)
 
 
-def trace_origins(imports: pl.DataFrame, production: pl.DataFrame, coverage: Coverage) -> pl.DataFrame:
-    """Each country's exports carry the mix of its production and imports (Kastner et al. 2011)."""
-    names = pl.concat([imports["origin"], imports["consumer"], production["country"]]).unique().sort()
-    place = pl.col("^(origin|consumer|country)$").cast(pl.Enum(names)).to_physical()
-    traded = imports.with_columns(place).partition_by("hs", as_dict=True)
-    parts, raised = [SUPPLY.empty()], []
-    for commodity, made in production.with_columns(place).partition_by("hs", as_dict=True).items():
-        trade, output = np.zeros((len(names), len(names))), np.zeros(len(names))
-        output[made["country"]] = made["tonnes"]
-        if (flows := traded.get(commodity)) is not None:
-            trade[flows["consumer"], flows["origin"]] = flows["tonnes"]
-        consumed, shortfall = consumption_by_origin(trade, output)
-        raised += [(*commodity, tonnes) for tonnes in shortfall[shortfall > 1e-9 * trade.sum(axis=0)]]
-        consumer, origin = consumed.nonzero()
-        found = {
-            "origin": names.gather(origin),
-            "consumer": names.gather(consumer),
-            "tonnes": consumed[consumer, origin],
-        }
-        parts.append(SUPPLY.conform(pl.DataFrame(found).with_columns(hs=pl.lit(*commodity))))
-    coverage.add(
-        "production raised",
-        "The country exports more than it makes and imports, so it must make the difference.",
-        pl.DataFrame(raised, ["subject", "amount"], orient="row"),
-        "t",
-    )
-    return pl.concat(parts)
-
-
-def consumption_by_origin(trade: NDArray, output: NDArray) -> tuple[NDArray, NDArray]:
-    """What each country (row) consumes from each origin, and by how much its output had to be raised.
-
-    With trade[i, j] what i imports from j, and x = output + imports, the origins of x are
-    R = (I - trade diag(1/x))^-1 diag(output), and country i consumes (x_i - exports_i) / x_i of its row.
-    """
-    exports, imports = trade.sum(axis=0), trade.sum(axis=1)
-    shortfall = np.maximum(exports - imports - output, 0)
-    output = output + shortfall
-    # A ring of countries that only pass goods round has no origin, and would make the matrix singular.
-    reached = output > 0
-    while (wider := reached | (trade @ reached > 0)).sum() > reached.sum():
-        reached = wider
-    rows, makers = np.flatnonzero(reached), np.flatnonzero(output)
-    handled = (output + imports)[rows]
-    origins = np.linalg.solve(
-        np.eye(len(rows)) - trade[np.ix_(rows, rows)] / handled, np.diag(output)[np.ix_(rows, makers)]
-    )
-    consumed = np.zeros_like(trade)
-    consumed[np.ix_(rows, makers)] = origins * (1 - exports[rows] / handled)[:, None]
-    consumed[consumed < 1e-14 * output] = 0  # the solve leaves rounding dust where nothing flows
-    return consumed, shortfall
-
-
 def tonnes_conserved(
     supply: pl.DataFrame, imports: pl.DataFrame, production: pl.DataFrame, *, traced: bool
 ) -> Verdict:
@@ -125,4 +70,34 @@ def tonnes_conserved(
     allowed = 1e-9 * pl.col("size") + 1e-12 * pl.col("size").sum().over("hs")
     return Verdict.of_offenders(
         balance.filter(pl.col("excess").abs() > allowed), "countries whose tonnes do not balance"
+    )
+
+
+def oversupply(supply: pl.DataFrame, production: pl.DataFrame) -> pl.DataFrame:
+    """The origins that have `supplied` more than they have `made`."""
+    supplied = sums_by(supply, ["hs", "origin"], "tonnes").rename({"tonnes": "supplied"})
+    made = production.select("hs", origin="country", made="tonnes")
+    both = supplied.join(made, on=["hs", "origin"], how="left").with_columns(pl.col("made").fill_null(0))
+    allowed = pl.col("made") * (1 + 1e-9) + 1e-12 * pl.col("made").sum().over("hs")
+    return both.filter(pl.col("supplied") > allowed).sort("hs", "origin")
+
+
+def within_output(supply: pl.DataFrame, production: pl.DataFrame) -> Verdict:
+    return Verdict.of_offenders(oversupply(supply, production), "origins that supply more than they make")
+
+
+def count_oversupply(supply: pl.DataFrame, production: pl.DataFrame, coverage: Coverage) -> Verdict:
+    """The published rule is known to break `within_output`, so this says by how much and lets it pass."""
+    over = oversupply(supply, production).with_columns(amount=pl.col("supplied") - pl.col("made"))
+    coverage.add(
+        "origin supplies more than it makes",
+        "By the rule `top-exporters`, all that a producer sells counts as its own, re-exports included.",
+        over.with_columns(subject=pl.format("{} from {}", "hs", "origin")),
+        "t",
+    )
+    twice = over.filter(pl.col("supplied") > 2 * pl.col("made"))
+    return Verdict(
+        True,
+        f"not required by top-exporters: {over.height:,} of {production.height:,} producers supply "
+        f"{over['amount'].sum():,.0f} t more than they make, and {twice.height:,} over twice their output",
     )

@@ -45,7 +45,7 @@ class DataFile(Section):
 
 class VolumeFile(DataFile):
     complete: bool | None = None
-    """It lists every producer, so other countries make nothing for themselves. By default only FAOSTAT is."""
+    """It lists every producer, so other countries only pass goods on. By default only FAOSTAT is."""
 
 
 class TradeSettings(Section):
@@ -67,8 +67,15 @@ class TradeSettings(Section):
     """Instead of BACI: Regioinvent's prepared `trade_data.db`."""
     screening: bool = True
     """Impute missing quantities, and replace absurd ones, from their values."""
-    reexports: Literal["top-exporters", "trace"] = "top-exporters"
-    """How goods that only pass through a country are given back to their producers."""
+    reexports: Literal["top-exporters", "trace"] = "trace"
+    """How goods that only pass through a country are given back to their producers. `top-exporters` is the
+    published rule, by which an origin can supply more than it makes; `regioinvent_db` has it built in."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _prepared_trade_is_not_traced(cls, keys: Any) -> Any:
+        prepared = isinstance(keys, dict) and keys.get("regioinvent_db")
+        return {"reexports": "top-exporters", **keys} if prepared else keys
 
     @model_validator(mode="after")
     def _one_kind_of_source(self) -> Self:

@@ -8,7 +8,7 @@ from polars.testing import assert_frame_equal
 
 from tradewind.coverage import Coverage
 from tradewind.tables.trade import DOMESTIC_USE_RATIOS, REPORTED_VOLUMES, TRADE_FLOWS, TRADE_YEARS
-from tradewind.trade import reexports
+from tradewind.trade import reexports, tracing
 from tradewind.trade.cutoff import select_countries, shares_sum_to_one
 from tradewind.trade.flows import mean_imports, merged_flows, net_exports, screened
 from tradewind.trade.production import estimate_production
@@ -23,7 +23,17 @@ def flows_of(rows):
 
 
 class Trade:
-    def __init__(self, tonnes, *, years=(2020,), volumes=None, ratios=None, complete=False, volume_year=None):
+    def __init__(
+        self,
+        tonnes,
+        *,
+        years=(2020,),
+        volumes=None,
+        ratios=None,
+        complete=False,
+        volume_year=None,
+        capped=False,
+    ):
         self.flows = flows_of([(2020, *pair, amount, None) for pair, amount in tonnes.items()])
         self.coverage = Coverage()
         years = pl.DataFrame([("2606", year, "") for year in years], TRADE_YEARS.schema, orient="row")
@@ -38,18 +48,26 @@ class Trade:
                 orient="row",
             ),
             self.coverage,
+            capped=capped,
         )
         self.imports = mean_imports(self.flows, years)
         self.made = dict(self.production.select("country", "tonnes").rows())
 
     def supply(self, traced=False):
-        correct = reexports.trace_origins if traced else reexports.reassign_to_top_exporters
-        supply = correct(self.imports, self.production, self.coverage)
-        assert reexports.tonnes_conserved(supply, self.imports, self.production, traced=traced).passed
-        assert not reexports.tonnes_conserved(
-            supply.sort("tonnes").head(-1), self.imports, self.production, traced=traced
-        ).passed
+        imports = self.imports
+        if traced:
+            imports = tracing.possible_trade(imports, self.production, self.coverage)
+            supply = tracing.trace_origins(imports, self.production)
+            assert reexports.within_output(supply, self.production).passed
+        else:
+            supply = reexports.reassign_to_top_exporters(imports, self.production, self.coverage)
+        assert reexports.tonnes_conserved(supply, imports, self.production, traced=traced).passed
+        short = supply.sort("tonnes").head(-1)
+        assert not reexports.tonnes_conserved(short, imports, self.production, traced=traced).passed
         return {(origin, consumer): tonnes for _, origin, consumer, tonnes in supply.rows()}
+
+    def amount(self, topic):
+        return self.coverage.frame().filter(topic=topic)["amount"].sum()
 
     def topics(self):
         return set(self.coverage.frame()["topic"])
@@ -120,13 +138,49 @@ def test_tracing_solves_a_cycle_and_ignores_a_ring_without_origin():
     )
 
 
-def test_tracing_raises_production_to_cover_exports():
-    trade = Trade({("FR", "DE"): 50})
-    supply = reexports.trace_origins(
-        trade.imports, trade.production.with_columns(tonnes=30.0), trade.coverage
+def test_a_reported_volume_stands_against_larger_exports():
+    trade = Trade({("FR", "DE"): 30, ("FR", "IT"): 20}, volumes={"FR": 30}, capped=True)
+    assert trade.made == {"FR": 30}
+    assert trade.supply(traced=True) == pytest.approx({("FR", "DE"): 18, ("FR", "IT"): 12})
+    assert trade.amount("exports scaled down") == trade.amount("net exports above reported volume") == 20
+
+
+def test_a_hub_makes_nothing_and_keeps_a_market_of_what_it_imports():
+    tonnes = {("NO", "BE"): 60, ("QA", "BE"): 20, ("BE", "DE"): 100, ("DE", "PL"): 90}
+    trade = Trade(tonnes, volumes={"NO": 60, "QA": 20}, complete=True, capped=True)
+    assert trade.made == {"NO": 60, "QA": 20}
+    # Belgium passes on 72 of its 80 t, which leaves Germany short in turn.
+    kept = {"BE": 8, "DE": 7.2, "PL": 64.8}
+    assert trade.supply(traced=True) == pytest.approx(
+        {(origin, c): t * share for c, t in kept.items() for origin, share in (("NO", 0.75), ("QA", 0.25))}
     )
-    assert supply["tonnes"].to_list() == [50]
-    assert trade.coverage.frame().filter(topic="production raised")["amount"].to_list() == [20]
+    assert trade.amount("exports scaled down") == pytest.approx(28 + 25.2)
+
+
+def test_the_published_rule_fails_the_check_and_says_by_how_much():
+    trade = Trade({("IS", "NL"): 100, ("NL", "DE"): 60}, volumes={"IS": 100, "NL": 5})
+    supply = reexports.reassign_to_top_exporters(trade.imports, trade.production, trade.coverage)
+    assert not reexports.within_output(supply, trade.production).passed
+    assert (
+        "1 of 2 producers supply 60 t more"
+        in reexports.count_oversupply(supply, trade.production, trade.coverage).detail
+    )
+    assert trade.amount("origin supplies more than it makes") == 60
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_whatever_the_trade_each_origin_supplies_what_it_makes_and_reports_stand(seed):
+    rng, countries = random.Random(seed), ["AU", "BE", "BR", "CN", "DE", "FR", "NA", "NL", "SG", "US"]
+    tonnes = {tuple(rng.sample(countries, 2)): rng.lognormvariate(0, 3) for _ in range(rng.randint(3, 50))}
+    volumes = {country: rng.lognormvariate(0, 3) for country in rng.sample(countries, 4)}
+    complete, ratios = seed % 2 == 0, {country: rng.random() for country in rng.sample(countries, 4)}
+    trade = Trade(tonnes, years=(2020, 2021), volumes=volumes, ratios=ratios, complete=complete, capped=True)
+    supplied = dict.fromkeys(trade.made, 0.0)
+    for (origin, _), amount in trade.supply(traced=True).items():
+        assert amount > 0
+        supplied[origin] += amount
+    assert supplied == pytest.approx(trade.made)
+    assert {c: t for c, t in trade.made.items() if complete or c in volumes} == pytest.approx(volumes)
 
 
 @pytest.mark.parametrize(("cutoff", "kept"), [(0.99, 3), (0.9, 2), (0.75, 2), (0.5, 1), (1, 5)])

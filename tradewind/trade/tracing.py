@@ -1,0 +1,108 @@
+"""Tracing goods through the countries that pass them on, back to those that made them."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from tradewind.coverage import Coverage
+from tradewind.tables.trade import SUPPLY
+
+# A country whose books show no use at all would lose its market, although it is the books that are wrong.
+_KEPT_OF_IMPORTS = 0.1
+_ROUNDING = 1e-11
+
+
+def possible_trade(imports: pl.DataFrame, production: pl.DataFrame, coverage: Coverage) -> pl.DataFrame:
+    """The flows, with the exports of a country scaled down where they exceed what it makes and imports."""
+    cuts = []
+    for commodity, names, trade, output in _matrices(imports, production):
+        scale = export_scales(trade, output)
+        cuts += [(commodity, names[int(i)], scale[i]) for i in np.flatnonzero(scale < 1)]
+    scales = pl.DataFrame(cuts, {"hs": pl.String, "origin": pl.String, "scale": pl.Float64}, orient="row")
+    flows = imports.join(scales, on=["hs", "origin"], how="left", maintain_order="left")
+    tonnes, scale = pl.col("tonnes"), pl.col("scale")
+    cut = flows.drop_nulls("scale").group_by("hs", "origin").agg(amount=(tonnes * (1 - scale)).sort().sum())
+    coverage.add(
+        "exports scaled down",
+        "The country's recorded exports exceed what it makes and imports, so its buyers get less from it.",
+        cut.with_columns(subject=pl.format("{} from {}", "hs", "origin")),
+        "t",
+    )
+    return flows.with_columns(tonnes * scale.fill_null(1)).drop("scale").filter(tonnes > 0)
+
+
+def trace_origins(imports: pl.DataFrame, production: pl.DataFrame) -> pl.DataFrame:
+    """Each country's exports carry the mix of its production and imports (Kastner et al. 2011).
+
+    `imports` must be `possible_trade`.
+    """
+    parts = [SUPPLY.empty()]
+    for commodity, names, trade, output in _matrices(imports, production):
+        consumed = consumption_by_origin(trade, output)
+        consumer, origin = consumed.nonzero()
+        found = {
+            "origin": names.gather(origin),
+            "consumer": names.gather(consumer),
+            "tonnes": consumed[consumer, origin],
+        }
+        parts.append(SUPPLY.conform(pl.DataFrame(found).with_columns(hs=pl.lit(commodity))))
+    return pl.concat(parts)
+
+
+def export_scales(trade: NDArray, output: NDArray) -> NDArray:
+    """The share s of its exports that each country can deliver; trade[i, j] is what i imports from j.
+
+    For a country that is short, s exports = output + (1 - kept) trade s. That can leave its buyers short in
+    turn, so each round solves for all those found so far.
+    """
+    exports, scale = trade.sum(axis=0), np.ones(len(output))
+    short = np.zeros(len(output), dtype=bool)
+    while (more := ~short & (exports * (1 - _ROUNDING) > output + trade @ scale)).any():
+        short |= more
+        passed_on = (1 - _KEPT_OF_IMPORTS) * trade[short]
+        delivered = np.linalg.solve(
+            np.eye(short.sum()) - passed_on[:, short] / exports[short],
+            output[short] + passed_on[:, ~short].sum(axis=1),
+        )
+        scale[short] = np.maximum(delivered / exports[short], 0)
+    return scale
+
+
+def consumption_by_origin(trade: NDArray, output: NDArray) -> NDArray:
+    """What each country (row) consumes from each origin.
+
+    With trade[i, j] what i imports from j, and x = output + imports, the origins of x are
+    R = (I - trade diag(1/x))^-1 diag(output), and country i consumes (x_i - exports_i) / x_i of its row.
+    """
+    exports, imports = trade.sum(axis=0), trade.sum(axis=1)
+    # A ring of countries that only pass goods round has no origin, and would make the matrix singular.
+    reached = output > 0
+    while (wider := reached | (trade @ reached > 0)).sum() > reached.sum():
+        reached = wider
+    rows, makers = np.flatnonzero(reached), np.flatnonzero(output)
+    handled = (output + imports)[rows]
+    origins = np.linalg.solve(
+        np.eye(len(rows)) - trade[np.ix_(rows, rows)] / handled, np.diag(output)[np.ix_(rows, makers)]
+    )
+    kept = 1 - exports[rows] / handled
+    consumed = np.zeros_like(trade)
+    consumed[np.ix_(rows, makers)] = origins * np.where(kept > 1e-13, kept, 0)[:, None]
+    consumed[consumed < 1e-14 * output] = 0  # the solve leaves rounding dust where nothing flows
+    return consumed
+
+
+def _matrices(
+    imports: pl.DataFrame, production: pl.DataFrame
+) -> Iterator[tuple[str, pl.Series, NDArray, NDArray]]:
+    """For each commodity: its code, the countries, what each (row) imports from each, and what each makes."""
+    names = pl.concat([imports["origin"], imports["consumer"], production["country"]]).unique().sort()
+    place = pl.col("^(origin|consumer|country)$").cast(pl.Enum(names)).to_physical()
+    traded = imports.with_columns(place).partition_by("hs", as_dict=True)
+    for commodity, made in production.with_columns(place).partition_by("hs", as_dict=True).items():
+        trade, output = np.zeros((len(names), len(names))), np.zeros(len(names))
+        output[made["country"].to_numpy()] = made["tonnes"].to_numpy()
+        if (flows := traded.get(commodity)) is not None:
+            trade[flows["consumer"].to_numpy(), flows["origin"].to_numpy()] = flows["tonnes"].to_numpy()
+        yield commodity[0], names, trade, output
