@@ -1,5 +1,5 @@
 """Excel and OpenDocument sheets. fastexcel gives their values, and a module for each format their layout."""
 
-from .sheets import sheet_names, workbook_grid
+from .sheets import sheet_grids, sheet_names, workbook_grid
 
-__all__ = ["sheet_names", "workbook_grid"]
+__all__ = ["sheet_grids", "sheet_names", "workbook_grid"]

@@ -4,7 +4,7 @@ import logging
 import re
 import zipfile
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from itertools import product
 from pathlib import Path
@@ -28,6 +28,11 @@ _CELL_NAME = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)([0-9]+)"[^>]*(?<!/)>'
 
 def sheet_names(path: Path) -> list[str]:
     return _open(path).sheet_names
+
+
+def sheet_grids(path: Path) -> Iterator[Grid]:
+    book = _open(path)
+    return (_sheet_grid(path, book, name) for name in book.sheet_names)
 
 
 def workbook_grid(path: Path, sheet: str | None, headings: Collection[str]) -> Grid:
