@@ -122,6 +122,13 @@ class Store:
 
         return {name: part.to_pandas() for name, part in explanation(self._reader, process, category).items()}
 
+    def audit(self, unit: FunctionalUnit, category: str | None = None) -> "pd.DataFrame":
+        """The `change` by each `cause`. They add up to the score less the unregionalized score."""
+        from .audit import audit
+
+        analysis = self._analysis(unit, category)
+        return audit(self._reader, analysis.demand, category, analysis.runs).rows().to_pandas()
+
     def product(self, name: str, category: str | None = None) -> "pd.DataFrame":
         """The score of one unit `produced` and `consumed` in each country."""
         from .products import comparison

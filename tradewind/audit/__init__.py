@@ -1,0 +1,1 @@
+"""Why scores moved, and what in a build deserves a look."""
