@@ -11,7 +11,7 @@ from filelock import FileLock, Timeout
 from tradewind.errors import StoreError
 
 from ..assets.runtime.graph import all_stages, ancestors
-from ..assets.runtime.versions import Standing, survey, unwanted
+from ..assets.runtime.versions import Standing, retired, survey, unwanted
 from ..resources.study import EXAMPLE_STUDY
 from ..resources.study.workspace import Workspace
 from .commands.options import DEFAULT_STORE
@@ -61,9 +61,8 @@ def refresh(workspace: Workspace, select: str | None = None) -> list[str]:
                 materialize(due, replace(workspace, tidy_each_step=False), study)
             if chosen is None:
                 manifest = store.create()
-                store.forget(
-                    [id_ for stage in all_stages().values() for id_ in unwanted(stage, study, manifest)]
-                )
+                dropped = [id_ for stage in all_stages().values() for id_ in unwanted(stage, study, manifest)]
+                store.forget([*dropped, *retired(manifest)])
         except BaseException:
             with suppress(StoreError):  # the first failure is the one to show
                 store.tidy()

@@ -15,7 +15,7 @@ from ...resources.store.manifest import Manifest, Record, is_in_step, record_id,
 from ...resources.study import Study
 from ..framework import Stage, Step
 from .graph import all_stages, ancestors
-from .versions import Recipe, recipe_of, unwanted
+from .versions import Recipe, recipe_of, retired, unwanted
 
 SCHEMA_CHECK = "schema_and_keys"
 
@@ -38,7 +38,14 @@ class Execution:
         if failed := [f"{name}: {v.detail}" for name, v in step.verdicts.items() if not v.passed]:
             raise CheckError(f"{step.key} failed a check and was not stored. {' '.join(failed)}")
         frames = step.frames | {COVERAGE: step.coverage.frame(), PROVENANCE: recipe.provenance()}
-        return store.commit(step.key, step.partition, frames, version=recipe.version, inputs=recipe.inputs)
+        return store.commit(
+            step.key,
+            step.partition,
+            frames,
+            version=recipe.version,
+            inputs=recipe.inputs,
+            settings=recipe.setting_digests(),
+        )
 
 
 @contextmanager
@@ -48,12 +55,13 @@ def open_execution(
     keys = ancestors(stage)
     earlier = [all_stages()[key] for key in sorted(keys)]
     manifest = store.create()
-    store.forget([record for other in (*earlier, stage) for record in unwanted(other, study, manifest)])
+    dropped = [record for other in (*earlier, stage) for record in unwanted(other, study, manifest)]
+    store.forget([*dropped, *retired(manifest)])
     lease = hold_lease(store.root)
     records = {
         id_: r for id_, r in Manifest.read(store.root).latest.items() if r.asset in keys and not r.detached
     }
-    with Snapshot(store.root, records, lease) as upstream:
+    with Snapshot(store.root, records, lease, strict=True) as upstream:
         needed = (record_id(a.key, p) for a in earlier for p in a.partitions_of(study))
         if unready := [id_ for id_ in needed if id_ not in records or not is_in_step(records[id_], records)]:
             raise StoreError(f"{stage.key} needs assets that are missing or stale: {', '.join(unready)}.")

@@ -15,6 +15,7 @@ from tradewind.tables.provenance import PROVENANCE
 
 from ...resources.store.checksums import Checksums
 from ...resources.store.manifest import Manifest, Record, asset_version, digest, record_id
+from ...resources.store.parquet import stored_schema
 from ...resources.study import Study
 from ..framework import Source, Stage
 from .graph import all_stages
@@ -41,6 +42,14 @@ class Recipe:
     def version(self) -> str:
         made_from = [self.settings, self.sources, self.inputs, code_version()]
         return digest([self.stage.key, self.partition, *made_from])
+
+    def setting_digests(self) -> dict[str, str]:
+        """Of each setting, and of each key of one that is a section, as another stage may name just that."""
+        digests = {key: digest(value) for key, value in self.settings.items()}
+        for section, keys in self.settings.items():
+            if "." not in section and isinstance(keys, dict):
+                digests |= {f"{section}.{key}": digest(value) for key, value in keys.items()}
+        return digests
 
     def provenance(self) -> pl.DataFrame:
         rows = [
@@ -95,10 +104,15 @@ def unwanted(stage: Stage, study: Study, manifest: Manifest) -> list[str]:
     return [record.id for record in ours if record.partition not in wanted]
 
 
+def retired(manifest: Manifest) -> list[str]:
+    """Outputs of assets that an earlier release had, and this one has not."""
+    return [record.id for record in manifest.latest.values() if record.asset not in all_stages()]
+
+
 def _is_whole(record: Record, store_root: Path) -> bool:
     try:
         for file in record.files.values():
-            pl.read_parquet_schema(store_root / file)
+            stored_schema(store_root / file)
     except (OSError, pl.exceptions.PolarsError):
         return False
     return True

@@ -1,10 +1,28 @@
 """Writing a file so that it is either whole or as it was before."""
 
 import os
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TypeVar
 from uuid import uuid4
+
+Result = TypeVar("Result")
+
+DRAFT = r"\.(?:{})\.[0-9a-f]{{8}}\.tmp"
+"""The pattern of a draft's name, given that of its target."""
+_PAUSES_SECONDS = (0.01, 0.05, 0.2, 0.5, 1.0) if os.name == "nt" else ()
+
+
+def patiently(action: Callable[[], Result]) -> Result:
+    """Windows refuses to replace a file while a reader or a virus scanner has it open, and the reverse."""
+    for pause in _PAUSES_SECONDS:
+        try:
+            return action()
+        except PermissionError:
+            time.sleep(pause)
+    return action()
 
 
 @contextmanager
@@ -15,6 +33,10 @@ def replacing(target: Path) -> Iterator[Path]:
         yield draft
         with draft.open("rb+") as written:
             os.fsync(written.fileno())
-        draft.replace(target)
+        try:
+            patiently(lambda: draft.replace(target))
+        except PermissionError as error:
+            cause = f"{error.strerror}; if another program has it open, close it there"
+            raise PermissionError(error.errno, cause, str(target)) from error
     finally:
         draft.unlink(missing_ok=True)

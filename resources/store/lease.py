@@ -8,13 +8,15 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
+from ..files.sqlite import read_only_uri
+
 LEASE = "readers.lock"
 
 
 def hold_lease(root: Path) -> sqlite3.Connection:
     """Held until the connection is closed. Needs no right to write."""
     file = root / LEASE
-    target = f"{file.resolve().as_uri()}?mode=ro" if file.exists() else ":memory:"
+    target = read_only_uri(file.resolve()) if file.exists() else ":memory:"
     connection = sqlite3.connect(target, uri=True, timeout=60, isolation_level=None, check_same_thread=False)
     connection.execute("BEGIN")
     connection.execute("SELECT count(*) FROM sqlite_master").fetchall()

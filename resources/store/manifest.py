@@ -1,7 +1,8 @@
 """The manifest: which files make up the store, and what each was built from.
 
 `latest` holds the newest output of every asset, and is what a run builds on. `published` is what readers
-see: the last state of `latest` in which every output was built from the others as they then stood.
+see: the last state of `latest` in which every output was built from the others as they then stood,
+and no two took different values for one setting.
 """
 
 import hashlib
@@ -13,7 +14,7 @@ from typing import Any, Self
 
 from tradewind.errors import StoreError
 
-from ..files.atomic import replacing
+from ..files.atomic import patiently, replacing
 
 FORMAT_VERSION = 1
 MANIFEST = "manifest.json"
@@ -39,6 +40,8 @@ class Record:
     files: dict[str, str]
     rows: dict[str, int]
     detached: bool = False
+    settings: dict[str, str] = field(default_factory=dict)
+    """A digest of each setting that it used."""
 
     @property
     def id(self) -> str:
@@ -74,14 +77,18 @@ class Manifest:
         if not file.is_file():
             raise StoreError(f"No store at {root}. Build one with `tradewind run`, or name it with --store.")
         try:
-            document = json.loads(file.read_bytes())
+            document = json.loads(patiently(file.read_bytes))
             if (version := document["format_version"]) > FORMAT_VERSION:
                 raise StoreError(
                     f"{root} is a store of format {version}; this Tradewind reads up to format "
                     f"{FORMAT_VERSION}. Upgrade Tradewind to open it."
                 )
+            settings = document.get("settings", {})
             latest, published = (
-                {key: Record(**record) for key, record in document[part].items()}
+                {
+                    key: Record(**r, settings=settings.get(r["version"], {}))
+                    for key, r in document[part].items()
+                }
                 for part in ("latest", "published")
             )
             return cls(latest, published, document["catalog"])
@@ -90,12 +97,21 @@ class Manifest:
 
     def write(self, root: Path) -> None:
         document = {"format_version": FORMAT_VERSION, **asdict(self)}
+        # Kept beside the records, since the first release refuses a record with a key that it does not know.
+        records = [*document["latest"].values(), *document["published"].values()]
+        document["settings"] = {record["version"]: record.pop("settings") for record in records}
         with replacing(root / MANIFEST) as draft:
             draft.write_text(json.dumps(document, indent=1, sort_keys=True), encoding="utf-8")
 
     def behind(self) -> list[str]:
-        """Outputs that still wait to be rebuilt from a newer upstream."""
-        return [r.id for r in self.latest.values() if not r.detached and not is_in_step(r, self.latest)]
+        """Outputs that still wait to be rebuilt from a newer upstream, or with a newer setting."""
+        build = [record for record in self.latest.values() if not record.detached]
+        newest: dict[str, str] = {}
+        for record in sorted(build, key=lambda record: record.written_at):
+            newest |= record.settings
+        return [
+            r.id for r in build if not (is_in_step(r, self.latest) and r.settings.items() <= newest.items())
+        ]
 
     def publish(self) -> None:
         newest = self.published if self.behind() else self.latest

@@ -12,21 +12,29 @@ import polars as pl
 from tradewind.errors import StoreError, TradewindError
 from tradewind.inventory import Inventory
 from tradewind.tables import Table
+from tradewind.tables.impact import SCORES
 from tradewind.tables.inventory import FLOWS, INVENTORY_EMISSIONS, INVENTORY_INPUTS, INVENTORY_PROCESSES
 
 from .catalog import CATALOG, catalog_stamp, connect, create_views, files_by_table
 from .lease import hold_lease
 from .manifest import Manifest, Records
+from .parquet import damaged, scan_table
 from .writer import StoreWriter
 
 logger = logging.getLogger("tradewind")
 
 
 class Snapshot:
-    """A table is the union of the files that `records` name for it."""
+    """A table is the union of the files that `records` name for it.
 
-    def __init__(self, root: Path, records: Records, lease: sqlite3.Connection) -> None:
-        self.root, self.records, self._lease = root, records, lease
+    In a build that has scores, a table without files is empty, as in SQL: it may be newer than the store.
+    A `strict` snapshot refuses to read such a table.
+    """
+
+    def __init__(
+        self, root: Path, records: Records, lease: sqlite3.Connection, *, strict: bool = False
+    ) -> None:
+        self.root, self.records, self._lease, self._strict = root, records, lease, strict
         self._files = files_by_table(root, records)
 
     def __enter__(self) -> Self:
@@ -50,15 +58,15 @@ class Snapshot:
         return self._files[table.name]
 
     def scan(self, table: Table) -> pl.LazyFrame:
-        return pl.scan_parquet(self.files(table), glob=False, hive_partitioning=False)
+        if not self.has(table) and self.has(SCORES) and not self._strict:
+            return table.empty().lazy()
+        return scan_table(table, self.files(table))
 
     def read(self, table: Table, columns: Sequence[str] | None = None) -> pl.DataFrame:
         try:
             return self.scan(table).select(columns or table.names).collect().rechunk()
         except pl.exceptions.ComputeError as error:
-            raise StoreError(
-                f"The table {table.name} in {self.root} is damaged ({error}). Run `tradewind run`."
-            ) from error
+            raise damaged(table, self.root, error) from error
 
     def inventory(self) -> Inventory:
         return Inventory(*map(self.read, (INVENTORY_PROCESSES, INVENTORY_INPUTS, INVENTORY_EMISSIONS, FLOWS)))

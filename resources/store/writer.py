@@ -1,21 +1,29 @@
 """Writing the store. Files are only ever added; one atomic swap of the manifest makes them count."""
 
+import logging
+import re
 from collections.abc import Collection, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 from pathlib import Path
 
 import polars as pl
 
 from tradewind.errors import StoreError
-from tradewind.tables import Table
+from tradewind.tables import Table, all_tables
 
-from ..files.atomic import replacing
+from ..files.atomic import DRAFT, replacing
 from .catalog import CATALOG, catalog_stamp, has_outside_readers, write_catalog
 from .lease import LEASE, hold_lease, without_readers
 from .manifest import MANIFEST, Manifest, Record, digest, record_id
 
+logger = logging.getLogger("tradewind")
 _MANIFEST_LOCK = "manifest.lock"
+_TABLE_FILE = r"\w+-[0-9a-f]{20}\.parquet"
+_OURS_AMONG_TABLES = re.compile(f"{_TABLE_FILE}|{DRAFT.format(_TABLE_FILE)}")
+_OURS_AT_THE_TOP = re.compile(
+    DRAFT.format(rf"{MANIFEST}|{CATALOG}|checksums\.json|last_run\.json") + r"(\.wal)?"
+)
 
 
 class StoreWriter:
@@ -47,6 +55,7 @@ class StoreWriter:
         *,
         version: str,
         inputs: Mapping[str, str],
+        settings: Mapping[str, str] | None = None,
         detached: bool = False,
     ) -> Record:
         """Store arranged frames as the output of an asset: all of them, or none."""
@@ -60,6 +69,7 @@ class StoreWriter:
             files={table.name: f"tables/{table.name}/{name}" for table in frames},
             rows={table.name: frame.height for table, frame in frames.items()},
             detached=detached,
+            settings=dict(settings or {}),
         )
         lease = hold_lease(self.root)  # or another writer's tidying could take these files for litter
         try:
@@ -70,6 +80,8 @@ class StoreWriter:
                     with replacing(file) as draft:
                         frame.write_parquet(draft, compression="zstd", compression_level=1)
             with self._editing() as manifest:
+                if not detached and (earlier := manifest.latest.get(record.id)) and earlier.detached:
+                    logger.warning("The study's %s replaces the one that a command stored.", record.id)
                 manifest.latest[record.id] = record
         finally:
             lease.close()
@@ -85,11 +97,15 @@ class StoreWriter:
         with self._editing() as manifest:
             stamp = catalog_stamp(self.root, manifest.published)
             if manifest.catalog != stamp or not (self.root / CATALOG).exists():
-                write_catalog(self.root, manifest.published)
-                manifest.catalog = stamp
+                try:
+                    write_catalog(self.root, manifest.published)
+                except PermissionError as error:  # on Windows, for as long as an SQL client has it open
+                    logger.warning("%s keeps showing an earlier build: %s.", CATALOG, error.strerror)
+                else:
+                    manifest.catalog = stamp
 
     def tidy(self) -> None:
-        """Refresh the DuckDB file, and delete files that nothing names, unless someone may read them."""
+        """Refresh the DuckDB file, and delete our files that nothing names, unless someone may read them."""
         self.refresh_catalog()
         with self._reporting_failure(), self._locked(), without_readers(self.root) as alone:
             manifest = Manifest.read(self.root)
@@ -98,9 +114,16 @@ class StoreWriter:
                 return
             records = [*manifest.latest.values(), *manifest.published.values()]
             named = {self.root / file for record in records for file in record.files.values()}
-            drafts = [file for name in (MANIFEST, CATALOG) for file in self.root.glob(f".{name}.*.tmp*")]
-            for file in {*self.root.glob("tables/*/*"), *drafts} - named:
-                file.unlink()
+            for file in set(self._own_files()) - named:
+                with suppress(PermissionError):  # open in another program; the next run tries again
+                    file.unlink()
+
+    def _own_files(self) -> Iterator[Path]:
+        """By their place and their name. Whatever else lies in the store is the user's."""
+        places = {self.root / "tables" / name: _OURS_AMONG_TABLES for name in all_tables()}
+        for folder, ours in (places | {self.root: _OURS_AT_THE_TOP}).items():
+            if folder.is_dir():
+                yield from (file for file in folder.iterdir() if ours.fullmatch(file.name) and file.is_file())
 
     @contextmanager
     def _editing(self) -> Iterator[Manifest]:

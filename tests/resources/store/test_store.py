@@ -1,16 +1,19 @@
 import errno
 import json
+import os
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import duckdb
 import polars as pl
 import pytest
 
 from tradewind.errors import StoreError, TradewindError
+from tradewind.resources.files import atomic
 from tradewind.resources.files.csv_text import to_csv
-from tradewind.resources.store import StoreWriter, open_snapshot
+from tradewind.resources.store import StoreWriter, catalog, open_snapshot
 from tradewind.resources.store.manifest import stored_version
 from tradewind.tables.system import NON_TRADED
 from tradewind.tables.trade import COMMODITIES
@@ -110,6 +113,66 @@ def test_a_detached_output_is_hidden_once_stale_and_holds_nothing_back(store):
     build(store, "new")
     assert published(store.root) == ["new", "new"]
     assert "extra" in store.create().latest
+
+
+def test_outputs_that_disagree_on_a_setting_are_not_published_together(store):
+    def write(asset, units):
+        write_downstream(store, f"{asset} {units}", asset=asset, settings={"lca.units": units})
+
+    write("draws", "kg")
+    write("scores", "kg")
+    write("scores", "t")
+    assert published(store.root) == ["old", "old", "draws kg", "scores kg"]
+    write("draws", "t")
+    assert published(store.root) == ["old", "old", "draws t", "scores t"]
+
+
+def test_tidying_deletes_what_tradewind_wrote_and_nothing_else(store):
+    [old] = store.root.glob("tables/commodities/*")
+    theirs = ["tables/commodities/notes.txt", "tables/commodities/up-mine.parquet", "tables/loose.csv"]
+    theirs += ["tables/commodities/.ipynb_checkpoints/a.ipynb", f"tables/backup/{old.name}"]
+    theirs += [".manifest.json.mine.tmp", ".tradewind.duckdb.mine.old"]
+    drafts = [f"tables/commodities/.{old.name}.0123abcd.tmp", ".manifest.json.0123abcd.tmp"]
+    for name in theirs + drafts:
+        (store.root / name).parent.mkdir(exist_ok=True)
+        (store.root / name).touch()
+    build(store, "new")
+    assert [name for name in theirs + drafts if (store.root / name).exists()] == theirs
+    assert not old.exists()
+
+
+def test_a_held_duckdb_file_is_told_from_a_damaged_one_in_any_language(store, monkeypatch):
+    def connect(database=":memory:"):
+        if database.endswith(".old"):
+            raise duckdb.IOException("Der Prozess kann nicht auf die Datei zugreifen")
+        return duckdb.connect(database)
+
+    monkeypatch.setattr(catalog, "connect", connect)
+    build(store, "new")
+    assert len(list(store.root.glob("tables/commodities/*"))) == 2
+    next(store.root.glob(".*.old")).write_bytes(b"damaged" * 1000)
+    store.tidy()
+    assert len(list(store.root.glob("tables/commodities/*"))) == 1
+
+
+def test_files_that_cannot_be_replaced_while_open_as_on_windows_stop_no_run(store, monkeypatch, caplog):
+    glances = ["manifest.json"] * 2
+
+    def replace(draft, target):
+        if target.name == "tradewind.duckdb" or (target.name in glances and glances.pop()):
+            raise PermissionError(errno.EACCES, "Access is denied")
+        os.replace(draft, target)  # noqa: PTH105
+
+    with monkeypatch.context() as windows:
+        windows.setattr(atomic, "_PAUSES_SECONDS", (0, 0))
+        windows.setattr(Path, "replace", replace)
+        build(store, "new")
+        assert published(store.root) == ["new", "new"]
+    assert "keeps showing an earlier build" in caplog.text
+    for expected in ("old", "new"):
+        with duckdb.connect(store.root / "tradewind.duckdb", read_only=True) as database:
+            assert database.sql("SELECT product FROM commodities").fetchall() == [(expected,)]
+        store.tidy()
 
 
 def test_a_newer_format_is_refused_by_name(store):
