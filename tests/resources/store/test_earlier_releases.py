@@ -66,7 +66,9 @@ def test_format_1_answers_as_it_was_built(old, tmp_path):
     scores = stored.filter(pl.col("process_id") == market["process_id"])["score"]
     assert [row["score"] for row in answer(old, "lca", market["process_id"])] == pytest.approx(list(scores))
     assert answer(old, "why", market["process_id"])
-    (edits := tmp_path / "more.csv").write_text("product,location,factor\nbauxite,AU,2\n")
+    (edits := tmp_path / "more.csv").write_text(
+        'product,location,factor\n"aluminium, primary, ingot",CN,0.5\n'
+    )
     assert answer(old, "scenario", edits)
 
 
