@@ -13,6 +13,7 @@ from ..store import Snapshot
 if TYPE_CHECKING:
     from tradewind.report.result import Sources
 
+_IN_BRIEF = ("Study", "Scenario", "Inventory", "Trade sources", "Trade years")
 _SETTINGS = {
     "Inventory": "inventory.path",
     "Country cutoff": "regionalize.cutoff",
@@ -61,3 +62,10 @@ def sources_of(snapshot: Snapshot, scenario: str | None, hs: str | None = None) 
         files.sort(files.columns),
         counted.select("topic", "count", "reason").sort("topic", "reason"),
     )
+
+
+def source_line(snapshot: Snapshot, scenario: str | None) -> str:
+    """For a cell of each exported row, since a sheet or a CSV file travels without its report."""
+    known = facts(snapshot, scenario)
+    shown = [f"{label}: {known[label]}" for label in _IN_BRIEF if label in known]
+    return ". ".join(filter(None, [*shown, setting(snapshot, "note")]))

@@ -29,6 +29,8 @@ FunctionalUnit = str | Mapping[str, float | str]
 """One unit of a process, or the amount of each of several: a number, or a text such as `5 kWh`."""
 Demand = dict[int, float]
 """Amounts by `process_key`."""
+Categories = str | Sequence[str] | None
+"""One category, several, or by default all."""
 
 
 class Reader:
@@ -65,11 +67,17 @@ class Reader:
 
         return Supplies(self.system)
 
-    def chosen(self, category: str | None) -> pl.DataFrame:
-        """That category, or all."""
+    def chosen(self, category: Categories) -> pl.DataFrame:
+        """Those categories in the order given, or all."""
         if self.categories.is_empty():
             raise TradewindError("The store has no impact category. Name a method in `impact.methods`.")
-        return find_categories(self.categories, category)
+        texts = [category] if isinstance(category, str) else category or [None]
+        found = pl.concat(find_categories(self.categories, text) for text in texts)
+        return found.unique(maintain_order=True)
+
+    def analysed(self, category: Categories) -> list[dict]:
+        """Those categories, or the headline one."""
+        return self.chosen(category).to_dicts() if category else [self.category(None)]
 
     def category(self, category: str | None) -> dict:
         """That category, or the headline one."""
@@ -100,7 +108,7 @@ class Reader:
     def named_demands(self, units: Mapping[str, FunctionalUnit]) -> dict[str, Demand]:
         return dict(zip(units, self.demands(list(units.values())), strict=True))
 
-    def score(self, demands: Mapping[str, Demand], category: str | None = None) -> pl.DataFrame:
+    def score(self, demands: Mapping[str, Demand], category: Categories = None) -> pl.DataFrame:
         """A row for each `alternative` and category."""
         chosen = self.chosen(category)
         owners = np.repeat(np.arange(len(demands)), [len(demand) for demand in demands.values()])
@@ -122,8 +130,8 @@ class Reader:
     def beside_originals(self, demand: Demand) -> pl.DataFrame:
         """Each category's `score`, and the `unregionalized` one if every process has an original."""
         original = pl.when(kind="original").then("process_id").otherwise("template_id")
-        asked = self.processes[list(demand)].select(
-            "unit", process_id=original, amount=pl.Series(list(demand.values()))
+        asked = self.processes[pl.Series(list(demand), dtype=pl.Int32)].select(
+            "unit", process_id=original, amount=pl.Series(list(demand.values()), dtype=pl.Float64)
         )
         units = self.processes.select("process_id", original_unit="unit")
         wanted = asked.join(units, on="process_id").select(
@@ -132,11 +140,10 @@ class Reader:
         stored = self.snapshot.scan(UNREGIONALIZED_SCORES).join(wanted.lazy(), on="process_id").collect()
         total = pl.when(pl.len() == len(demand)).then((pl.col("score") * pl.col("amount")).sort().sum())
         before = stored.group_by("category_key").agg(unregionalized=total)
-        return (
-            self.score({"": demand})
-            .drop("alternative")
-            .join(before, on="category_key", how="left", maintain_order="left")
-        )
+        scores = self.score({"": demand}).drop("alternative")
+        if not demand:
+            return scores.with_columns(unregionalized=0.0)
+        return scores.join(before, on="category_key", how="left", maintain_order="left")
 
     def label(self, key: int) -> str:
         return f"{self.processes['name'][key]} [{self.processes['location'][key]}]"

@@ -4,18 +4,17 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
-import polars as pl
-
 from tradewind.errors import TradewindError, suggestion
 from tradewind.lca.contributions import Grouping
 from tradewind.tables import all_tables
-from tradewind.tables.impact import CATEGORIES
 
-from .reader import Demand, FunctionalUnit, Reader, snapshot_of
+from .reader import Categories, Demand, FunctionalUnit, Reader, snapshot_of
 
 if TYPE_CHECKING:
     import pandas as pd
 
+    from ..sources.models import ModelSource
+    from .models.api import ScoredModel
     from .supply_chain import Analysis
 
 Alternatives = Mapping[str, FunctionalUnit] | Iterable[FunctionalUnit]
@@ -65,12 +64,12 @@ class Store:
         """The `process_id`. If none or several fit, the error lists the candidates."""
         return self._reader.processes["process_id"][self._reader.finder.key(process)]
 
-    def score(self, unit: FunctionalUnit, category: str | None = None) -> "pd.DataFrame":
-        """`method`, `category`, `unit` and `score`, in one category or in all."""
+    def score(self, unit: FunctionalUnit, category: Categories = None) -> "pd.DataFrame":
+        """`method`, `category`, `unit` and `score`, in one category, in a list of them, or in all."""
         scores = self._reader.score(self._reader.named_demands({"": unit}), category)
         return scores.drop("alternative", "category_key").to_pandas()
 
-    def score_many(self, units: Alternatives, category: str | None = None) -> "pd.DataFrame":
+    def score_many(self, units: Alternatives, category: Categories = None) -> "pd.DataFrame":
         """Like `score`, with the column `alternative`: the key in a dict, or the position in a list."""
         return self._reader.score(self._named(units), category).drop("category_key").to_pandas()
 
@@ -135,6 +134,50 @@ class Store:
 
         return comparison(self._reader, name, category).countries.to_pandas()
 
+    def model(
+        self,
+        lines: "ModelSource",
+        parameters: Mapping[str, float | str] | None = None,
+        *,
+        name: str | None = None,
+    ) -> "ScoredModel":
+        """Your own product or purchases, from a file, a frame, a list of rows or a dict."""
+        from .models.api import ScoredModel
+        from .models.assessment import assess_model
+
+        return ScoredModel(assess_model(self._reader, lines, parameters or {}, name))
+
+    def source(self, product: str, to: str, category: str | None = None) -> "pd.DataFrame":
+        """Each `origin`'s `production`, `freight` and `score`, lowest first, beside today's `mix`."""
+        from .models.sourcing import sourcing
+
+        return sourcing(self._reader, product, to, category).origins.to_pandas()
+
+    def weighted(self, units: Alternatives, weighting: Path | str = "EF 3.1") -> "pd.DataFrame":
+        """Like `score_many`, with `normalized` and `weighted` scores, and each alternative's single score."""
+        from .assessment import Assessment
+
+        return Assessment(self._reader, self._named(units)).weighted(weighting).logged().to_pandas()
+
+    def compare(
+        self,
+        units: Alternatives,
+        file: Path | str,
+        category: Categories = None,
+        *,
+        draws: int = 0,
+        seed: int = 0,
+        trade_uncertainty: bool = False,
+        weighting: Path | str | None = None,
+    ) -> None:
+        """Write the alternatives side by side, as an `.html` page or an `.xlsx` workbook."""
+        from .assessment import Assessment
+        from .reports import Report
+        from .uncertainty import Sampling
+
+        assessment = Assessment(self._reader, {str(name): unit for name, unit in self._named(units).items()})
+        Report(assessment, category, Sampling(draws, seed, trade_uncertainty), weighting).write(Path(file))
+
     def report(
         self,
         unit: FunctionalUnit,
@@ -144,21 +187,13 @@ class Store:
         draws: int = 0,
         seed: int = 0,
         trade_uncertainty: bool = False,
+        weighting: Path | str | None = None,
     ) -> None:
-        """Write an `.html` page that works offline, or Brightway's serialized report as `.json`."""
-        from ..files.targets import check_target
-        from .reports import write_report
-        from .uncertainty import Sampling, draw_scores
-
-        check_target(Path(file), ".html", ".json")
-        analysis, sampling = self._analysis(unit, category), Sampling(draws, seed, trade_uncertainty)
-        drawn = draw_scores(
-            self._reader,
-            {"": analysis.demand},
-            pl.DataFrame([analysis.category], CATEGORIES.schema),
-            sampling,
-        )
-        write_report(Path(file), analysis, drawn, sampling)
+        """Write an offline `.html` page, an `.xlsx` workbook, or Brightway's serialized report as `.json`."""
+        [demand] = self._reader.demands([unit])
+        name = " + ".join(map(self._reader.label, demand))
+        options = {"draws": draws, "seed": seed, "trade_uncertainty": trade_uncertainty}
+        self.compare({name: unit}, file, category, weighting=weighting, **options)
 
     def _named(self, units: Alternatives) -> dict:
         if isinstance(units, str):

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from tradewind.lca import traversal
 from tradewind.lca.characterize import emission_factors
 from tradewind.lca.contributions import Grouping, group_impacts, inventory_of, scaled_emissions
+from tradewind.model.emissions import Foreground
 from tradewind.tables.impact import FACTORS, LOCATED_FACTORS, SCORES
 from tradewind.tables.inventory import FLOWS
 from tradewind.tables.system import BIOSPHERE
@@ -19,13 +20,22 @@ _EMISSION = ["process_key", "flow_id", "location", "amount"]
 
 
 class Analysis:
-    def __init__(self, reader: Reader, demand: Demand, category: str | None = None) -> None:
-        self.reader, self.demand, self.category = reader, demand, reader.category(category)
+    """A model is a demand and its `own` emissions, which count as those of one more process."""
+
+    def __init__(
+        self,
+        reader: Reader,
+        demand: Demand,
+        category: str | dict | None = None,
+        own: Foreground | None = None,
+    ) -> None:
+        self.reader, self.demand, self.own = reader, demand, own
+        self.category = category if isinstance(category, dict) else reader.category(category)
         self._key: int = self.category["category_key"]
 
     def in_category(self, category: dict) -> "Analysis":
         """The same unit in another row of `categories`, without solving again."""
-        other = Analysis(self.reader, self.demand, "{method}: {category}".format(**category))
+        other = Analysis(self.reader, self.demand, category, self.own)
         other.runs = self.runs
         return other
 
@@ -38,6 +48,27 @@ class Analysis:
         return self.reader.snapshot.read(FLOWS)
 
     @cached_property
+    def processes(self) -> pl.DataFrame:
+        processes = self.reader.processes
+        if self.own is None:
+            return processes
+        row = dict.fromkeys(("process_id", "name", "product"), self.own.name) | {
+            "process_key": processes.height
+        }
+        return pl.concat([processes, pl.DataFrame([row], processes.schema)], rechunk=True)
+
+    @cached_property
+    def scores(self) -> pl.DataFrame:
+        """Each category's `score`, and the `unregionalized` one if every process has an original."""
+        scores = self.reader.beside_originals(self.demand)
+        if self.own is None:
+            return scores
+        return scores.with_columns(
+            pl.col("score") + pl.Series(self.own.scores),
+            pl.col("unregionalized") + pl.Series(self.own.unlocated_scores),
+        )
+
+    @cached_property
     def chain(self) -> traversal.Chain:
         rows = (
             self.reader.snapshot.scan(SCORES)
@@ -45,8 +76,9 @@ class Analysis:
             .select("score", "direct")
             .collect()
         )
+        own = float(self.own.scores[self._key]) if self.own else 0.0
         return traversal.Chain(
-            self.reader.system, self.demand, rows["score"].to_numpy(), rows["direct"].to_numpy()
+            self.reader.system, self.demand, rows["score"].to_numpy(), rows["direct"].to_numpy(), own
         )
 
     @cached_property
@@ -60,14 +92,18 @@ class Analysis:
         counted = self.flows["flow_id"].is_in(factors["flow_id"].implode()).arg_true().cast(pl.Int32)
         rows = snapshot.scan(BIOSPHERE).filter(pl.col("flow_key").is_in(counted.implode())).select(_EMISSION)
         emissions = emission_factors(scaled_emissions(rows.collect(), self.runs), factors, located, self._key)
+        if self.own:
+            emissions = pl.concat(
+                [emissions, self._own_emissions().with_columns(factor=self.own.factors[:, self._key])]
+            )
         return emissions.with_columns(score=pl.col("amount") * pl.col("factor")).filter(pl.col("score") != 0)
 
     def inventory(self) -> pl.DataFrame:
         emissions = scaled_emissions(self.reader.snapshot.read(BIOSPHERE, _EMISSION), self.runs)
-        return inventory_of(emissions, self.flows)
+        return inventory_of(pl.concat([emissions, self._own_emissions()]), self.flows)
 
     def contributions(self, by: Grouping) -> pl.DataFrame:
-        return group_impacts(self.impacts, by, self.reader.processes, self.flows)
+        return group_impacts(self.impacts, by, self.processes, self.flows)
 
     def graph(self, cutoff: float) -> tuple[pl.DataFrame, pl.DataFrame]:
         nodes, edges = traversal.traverse(self.chain, self.runs, cutoff)
@@ -76,7 +112,15 @@ class Analysis:
     def tree(self, cutoff: float, most: int) -> pl.DataFrame:
         return self._described(traversal.unroll(self.chain, cutoff, most)).drop("process_key")
 
+    def _own_emissions(self) -> pl.DataFrame:
+        emitted = self.own.emissions if self.own else BIOSPHERE.empty()
+        return emitted.with_columns(process_key=pl.lit(self.reader.processes.height, pl.Int32)).select(
+            _EMISSION
+        )
+
     def _described(self, nodes: pl.DataFrame) -> pl.DataFrame:
         names = self.reader.processes.select("process_key", "process_id", "name", "location", "unit")
         described = nodes.join(names, on="process_key", how="left", maintain_order="left")
-        return described.with_columns(pl.col("name").fill_null("functional unit"))
+        return described.with_columns(
+            pl.col("name").fill_null(self.own.name if self.own else "functional unit")
+        )

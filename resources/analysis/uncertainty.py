@@ -25,6 +25,12 @@ def draw_scores(
 
     named = {str(name): demand for name, demand in demands.items()}
     keys = categories["category_key"].to_list()
+    if named and not any(named.values()):  # models of nothing but their own emissions
+        grid = pl.DataFrame({"alternative": list(named)}).join(categories.select("category_key"), how="cross")
+        drawn = grid.join(
+            pl.select(draw=pl.int_range(sampling.draws)), how="cross", maintain_order="left_right"
+        )
+        return with_categories(drawn.with_columns(score=0.0), categories)
     drawn = simulate(reader.snapshot, named, keys, **sampling._asdict(), progress=progress)
     return with_categories(drawn, categories)
 

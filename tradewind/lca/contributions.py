@@ -48,10 +48,14 @@ def group_impacts(
         described = processes.select("process_id", "name", "location", "product")[own["process_key"]]
         groups = described.with_columns(own["score"])
         groups = summed(groups, ["product"]) if by == "product" else groups
+    return ranked(groups)
+
+
+def ranked(groups: pl.DataFrame) -> pl.DataFrame:
+    """Largest in size first, with each group's `share` of the score."""
     total, score = groups["score"].sum(), pl.col("score")
     share = score / total if total else pl.lit(None, pl.Float64)
-    ranked = groups.sort(-score.abs(), groups.columns[0])
-    return ranked.with_columns(share=share)
+    return groups.sort(-score.abs(), groups.columns[0], maintain_order=True).with_columns(share=share)
 
 
 def largest(groups: pl.DataFrame, top: int | None) -> pl.DataFrame:

@@ -33,7 +33,7 @@ class Finder:
         """The `process_key` of each text."""
         found = self._ids.rows(set(texts))
         for spell in (_plain, lambda place: place_code(place.strip()).lower()):
-            if readings := {text: _readings(text, spell) for text in texts if not found.get(text)}:
+            if readings := {text: split_places(text, spell) for text in texts if not found.get(text)}:
                 labelled = self._labels.rows({label for labels in readings.values() for label in labels})
                 for text, labels in readings.items():
                     found[text] = [key for label in labels for key in labelled.get(label, [])]
@@ -180,7 +180,7 @@ def _has(word: str, places: set[str]) -> pl.Expr:
     return pl.any_horizontal(*inside, pl.col("_location").is_in(sorted(places)))
 
 
-def _readings(text: str, spell: Callable[[str], str]) -> list[str]:
+def split_places(text: str, spell: Callable[[str], str]) -> list[str]:
     """Every way to split off a location, since names and locations both hold commas and spaces."""
     text = text.strip()
     if bracketed := _BRACKETED.fullmatch(text):

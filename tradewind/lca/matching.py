@@ -26,7 +26,7 @@ def match_flows(rows: pl.DataFrame, flows: pl.DataFrame, source: str, coverage: 
         "flow_id",
         id_key=pl.col("flow_id").str.to_lowercase(),
         name_key=pl.col("name").str.to_lowercase(),
-        place_key=_compartment_key(),
+        place_key=compartment_key(),
         scale=pl.col("scale") if "scale" in flows.columns else pl.lit(None, pl.Float64),
         flow_name="name",
         own_unit="unit",
@@ -34,7 +34,7 @@ def match_flows(rows: pl.DataFrame, flows: pl.DataFrame, source: str, coverage: 
     rows = rows.rename({"flow_id": "id_key"}).with_columns(
         pl.col("id_key").str.to_lowercase(), name_key=pl.col("flow").str.to_lowercase()
     )
-    compartments = rows.select("compartment").unique().with_columns(place_key=_compartment_key())
+    compartments = rows.select("compartment").unique().with_columns(place_key=compartment_key())
     rows = rows.join(compartments, on="compartment", how="left")
     anywhere = rows.filter(pl.col("compartment").is_null(), pl.col("id_key").is_null())
     ways = [(rows, ["id_key"]), (rows, ["name_key", "place_key"]), (anywhere, ["name_key"])]
@@ -88,7 +88,7 @@ def count_unmatched(
     )
 
 
-def _compartment_key() -> pl.Expr:
+def compartment_key() -> pl.Expr:
     """`Air/unspecified`, `emission::air` and `air` are one compartment."""
     parts = pl.col("compartment").str.to_lowercase().str.replace_all(r"\s*(::|/|\|)\s*", "::")
     return parts.str.replace(r"(::unspecified|::)$", "").str.replace(r"^emission::", "")

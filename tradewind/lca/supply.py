@@ -23,6 +23,8 @@ class Supplies:
     def runs(self, demand: Mapping[int, float]) -> Floats:
         """How often each process runs to meet amounts by `process_key`."""
         size = len(self._whole.output)
+        if not demand:
+            return np.zeros(size)
         if self._part is None:
             self._part = _supply_chain(self._whole, list(demand))
         elif not np.isin(list(demand), self._part[0]).all():

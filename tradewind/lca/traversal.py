@@ -32,15 +32,17 @@ class Chain:
     demand: Mapping[int, float]
     scores: Floats
     direct: Floats
+    own: float = 0.0
+    """The score of what the functional unit itself emits."""
 
     @property
     def total(self) -> float:
-        return float(sum(amount * self.scores[key] for key, amount in self.demand.items()))
+        return self.own + float(sum(amount * self.scores[key] for key, amount in self.demand.items()))
 
     def inputs(self, key: int) -> tuple[Indices, Floats]:
         """Suppliers, and their amounts for one unit of product. The process itself is left out."""
         if key == ROOT:
-            return np.array(list(self.demand)), np.array(list(self.demand.values()))
+            return np.array(list(self.demand), np.intp), np.array(list(self.demand.values()))
         links = self.system.inputs
         row = slice(links.indptr[key], links.indptr[key + 1])
         others = links.indices[row] != key
@@ -64,7 +66,7 @@ def traverse(chain: Chain, runs: Floats, cutoff: float) -> tuple[pl.DataFrame, p
         _, key = heapq.heappop(waiting)
         amount = 1.0 if key == ROOT else made[key]
         nodes.append(
-            (key, amount, chain.total, 0.0)
+            (key, amount, chain.total, chain.own)
             if key == ROOT
             else (key, amount, cum[key], amount * chain.direct[key])
         )
@@ -89,7 +91,7 @@ def unroll(chain: Chain, cutoff: float, most: int) -> pl.DataFrame:
         node = len(rows) - 1
         if key == ROOT:
             made = amount
-            rows.append((node, None, depth, key, amount, chain.total, 0.0))
+            rows.append((node, None, depth, key, amount, chain.total, chain.own))
         else:
             made = amount * chain.system.output[key] / chain.system.net_output[key]
             rows.append(

@@ -8,6 +8,7 @@ from tradewind.lca.contributions import Grouping, labelled, largest
 from tradewind.lca.montecarlo import summarize
 from tradewind.places import with_place_names
 from tradewind.report import charts
+from tradewind.report.model import ModelParts
 from tradewind.report.page import number, percent, render
 from tradewind.report.result import Result, Sources
 from tradewind.report.sankey import sankey
@@ -17,7 +18,12 @@ _CONTRIBUTORS = 8
 
 
 def lca_page(
-    result: Result, tree: pl.DataFrame, reliance: dict[str, float | None], sources: Sources, sampled: str
+    result: Result,
+    tree: pl.DataFrame,
+    reliance: dict[str, float | None],
+    sources: Sources,
+    sampled: str,
+    model: ModelParts | None = None,
 ) -> str:
     """`sampled` says how the Monte Carlo draws were made."""
     demand = result.demand.select("amount", "unit", "name", "location").rows()
@@ -25,12 +31,14 @@ def lca_page(
     change = (pl.col("score") - pl.col("unregionalized")) / pl.col("unregionalized").abs().replace(0, None)
     scores = result.scores.with_columns(change=change)
     return render(
-        "lca.html",
-        title=names[0] if len(names) == 1 else f"{names[0]} and {len(names) - 1} more",
+        "model.html" if model else "lca.html",
+        title=model.name if model else names[0] + f" and {len(names) - 1} more" * (len(names) > 1),
+        model=model,
         note=sources.note,
         demand=[f"{number(amount)} {unit} of {name} [{place}]" for amount, unit, name, place in demand],
         headline=scores.row(result.category["category_key"], named=True),
         scores=scores.select("method", "category", "unit", "score", "unregionalized", "change"),
+        weighted=result.weighted,
         map=charts.world_map(dict(result.by("country").select("country", "score").iter_rows())),
         sankey=sankey(tree),
         sankey_cutoff=SANKEY_CUTOFF,

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from tradewind.lca.contributions import Grouping, group_impacts
+from tradewind.lca.weighting import Weighted
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,7 @@ class Result:
     flows: pl.DataFrame
     draws: pl.DataFrame | None
     """Monte Carlo draws in this category."""
+    weighted: Weighted | None = None
 
     @property
     def headline(self) -> dict:

@@ -1,0 +1,189 @@
+"""`tradewind model` and `tradewind source`"""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from tradewind.errors import TradewindError
+
+from . import answers
+from .answers import Answer, Question, print_notes, print_rows
+from .options import DEFAULT_STORE, Format, FormatOption, StoreOption
+from .output import print_frame, readable
+
+if TYPE_CHECKING:
+    import polars as pl
+
+    from ...resources.analysis.models.assessment import Models
+
+app = typer.Typer()
+Grouping = Literal["line", "stage", "product", "origin", "process", "flow", "country", "location", "upstream"]
+Part = Literal["scores", "lines", "origins", "inventory", "nodes", "edges", "tree", "draws", "pairs"]
+ParametersOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--parameter", metavar="NAME=VALUE", help="Set a parameter of the model. Repeat for several."
+    ),
+]
+_LINE = ["row", "item", "amount", "unit", "location", "origin", "matched", "fallback", "score", "share"]
+_LABELS = ["alternative", "method", "category", "score_unit", "per"]
+_CHANGE = [
+    "product",
+    "location",
+    "now",
+    "origin",
+    "saving",
+    "share",
+    "output_tonnes",
+    "estimated",
+    "worse_in",
+]
+
+
+@app.command(rich_help_panel="Ask")
+def model(
+    file: Annotated[Path, typer.Argument(help="A table with the columns item, amount, unit and location.")],
+    parameters: ParametersOption = None,
+    names: Annotated[
+        list[str] | None,
+        typer.Option("--model", metavar="NAME", help="Only this model of the file. Repeat for several."),
+    ] = None,
+    category: answers.CategoriesOption = None,
+    by: Annotated[Grouping | None, typer.Option(help="Print contributions, grouped this way.")] = None,
+    show: Annotated[
+        Part, typer.Option(help="What to print: `lines` with their matches, better `origins`, and more.")
+    ] = "scores",
+    top: answers.TopOption = None,
+    cutoff: answers.CutoffOption = 0.005,
+    draws: answers.DrawsOption = 0,
+    seed: answers.SeedOption = 0,
+    trade_uncertainty: answers.TradeOption = False,
+    weighting: answers.WeightingOption = None,
+    report: answers.ReportOption = None,
+    scenario: answers.ScenarioOption = None,
+    store: StoreOption = DEFAULT_STORE,
+    form: FormatOption = Format.TABLE,
+) -> None:
+    """Score your own product, or a list of purchases."""
+    from ...resources.analysis.models.assessment import assess_model
+    from ...resources.analysis.reader import reading
+    from ...resources.analysis.uncertainty import Sampling
+
+    sampling = Sampling(draws, seed, trade_uncertainty)
+    question = Question(category, by, show, top, cutoff, sampling, weighting, report, form)
+    given = _assignments(parameters or [])
+    with reading(store, scenario) as reader:
+        models = assess_model(reader, file, given)
+        models = models.only(names) if names else models
+        answer = Answer(models, question)
+        answer.write_report(models if names else models.outermost())
+        if show == "lines":
+            _print_lines(answer, models, question, top)
+        elif show == "origins":
+            _print_origins(answer, models if names else models.outermost(), question)
+        else:
+            if (
+                form is Format.TABLE
+                and show == "scores"
+                and not by
+                and len(models.names) <= answers.TABLE_ROWS
+            ):
+                _print_lines(answer, models, question, top or answers.TABLE_ROWS)
+                print()
+            answer.print()
+        answer.print_notes()
+
+
+@app.command(rich_help_panel="Ask")
+def source(
+    product: Annotated[str, typer.Argument(help="A product or an HS code; or, without --to, a model file.")],
+    to: Annotated[str | None, typer.Option(metavar="COUNTRY", help="Where it is delivered.")] = None,
+    category: Annotated[str | None, typer.Option(help="By default climate change.")] = None,
+    parameters: ParametersOption = None,
+    report: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write an .html page or an .xlsx workbook.")
+    ] = None,
+    scenario: answers.ScenarioOption = None,
+    store: StoreOption = DEFAULT_STORE,
+    form: FormatOption = Format.TABLE,
+) -> None:
+    """Compare the origins of a product, with freight, or find better origins for a model."""
+    from tradewind.places import with_name
+
+    from ...resources.analysis.models.sourcing import sourcing, write_sourcing
+    from ...resources.analysis.reader import reading
+
+    if to is None and Path(product).is_file():
+        shared = {"report": report, "scenario": scenario, "store": store, "form": form}
+        model(Path(product), parameters, category=[category] if category else None, show="origins", **shared)
+        return
+    if to is None or parameters:
+        raise TradewindError(
+            "Give a product and --to COUNTRY, or a model file that exists and its --parameter."
+        )
+    with reading(store, scenario) as reader:
+        found = sourcing(reader, product, to, category)
+        if report:
+            write_sourcing(report, reader, found)
+            print(f"Wrote {report}", file=sys.stderr)
+        if form is Format.TABLE:
+            title = "{method}: {category} ({unit} per {per})".format(**found.category, per=found.per)
+            print_frame(found.brief, form, f"{found.product}, delivered to {with_name(found.to)}. {title}")
+            print(f"\nToday's mix scores {readable(found.mix)}: {readable(found.market)}.")
+            worse = (
+                f"is worse in: {found.best['worse_in']}"
+                if found.best["worse_in"]
+                else "is worse in no category"
+            )
+            print_frame(
+                found.categories,
+                form,
+                f"Against it, the best origin, {with_name(found.best['origin'])}, {worse}",
+            )
+        else:
+            print_rows(reader, found.origins, form)
+        print_notes(reader, form, found.notes)
+
+
+def _assignments(texts: list[str]) -> dict[str, str]:
+    given = {}
+    for text in texts:
+        name, _, value = (part.strip() for part in text.partition("="))
+        if not (name and value):
+            raise TradewindError(f"--parameter {text}: expected NAME=VALUE, as in mass=2.5.")
+        given[name] = value
+    return given
+
+
+def _print_lines(answer: Answer, models: "Models", asked: Question, top: int | None) -> None:
+    import polars as pl
+
+    def lines(name: str, category: dict) -> "pl.DataFrame":
+        rows = models.lines(name, category, asked.category)
+        if top and rows.height > top:
+            print(
+                f"Showing the {top} largest of {rows.height:,} lines; --show lines prints all.",
+                file=sys.stderr,
+            )
+            return rows.top_k(top, by=pl.col("score").abs()).sort("row")
+        return rows
+
+    rows = models.of_each(asked.category, lines)
+    if asked.form is Format.TABLE:
+        shown = [*_LINE, *["note"] * (asked.show == "lines")]
+        rows = rows.select(*(name for name in shown if rows[name].count()), *_LABELS)
+    answer.print_each(rows, "Lines, ")
+
+
+def _print_origins(answer: Answer, models: "Models", asked: Question) -> None:
+    top = asked.top or (answers.TABLE_ROWS if asked.form is Format.TABLE else None)
+    rows = models.of_each(asked.category, lambda *of: models.better_origins(*of).slice(0, top))
+    if rows.is_empty():
+        print(
+            "No other origin would lower the score of a traded product that has a location.", file=sys.stderr
+        )
+    answer.print_each(
+        rows.select(*_CHANGE, *_LABELS) if asked.form is Format.TABLE else rows, "Savings by origin, "
+    )

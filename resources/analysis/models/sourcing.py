@@ -1,0 +1,215 @@
+"""Where to buy: each origin is scored as the line of a model that names it."""
+
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+
+from tradewind.errors import TradewindError
+from tradewind.model.catalog import UnclearItemError
+from tradewind.model.faults import Faults
+from tradewind.model.remarks import remarks_on
+from tradewind.model.scoring import Floats, Scored
+from tradewind.places.geography import ROW
+from tradewind.report.source import Sourcing, best_of, source_page
+from tradewind.tables.trade import PRODUCTION, SELECTION
+from tradewind.units import measured_in
+
+from ...files.atomic import replacing
+from ...files.targets import check_target, write_text
+from ...files.workbooks import workbook_of
+from ..assessment import with_category
+from ..provenance import source_line, sources_of
+from ..reader import Reader
+from .background import background_of, market_supplies, score_lines, stored
+
+_CANDIDATES, _PURCHASES_TRIED, _ORIGINS_OFFERED = 12, 200, 3
+_ROUNDING = 1e-9
+_RECIPES = {"own": "own", "provinces": "own", "country": "own", "region": "regional", "fallback": "unrelated"}
+
+
+def sourcing(reader: Reader, text: str, to: str, category: str | None) -> Sourcing:
+    background, chosen = background_of(reader), reader.category(category)
+    key, (product, notes) = chosen["category_key"], _product(reader, text)
+    place = background.catalog.place(to)
+    if place is None or not background.geography.country_of(place):
+        raise TradewindError(f"{to!r} is no country. Give a code such as DE, or a country's name.")
+    producers = _producers(reader, [product])
+    wanted = pl.DataFrame({"product": product, "location": place, "origin": [None, *producers["origin"]]})
+    scored = _scored(reader, wanted.with_columns(amount=1.0))
+    lines = scored.lines(key)
+    today, each = lines.row(0, named=True), scored.per_unit[:, lines["match"].to_numpy()]
+    remarks = remarks_on(lines, scored.emitted, reader.categories).filter(pl.col("topic") != "waste")
+    supplies = market_supplies(reader, lines["offer"].head(1), key)
+    shares = supplies.group_by("origin").agg(share_today=pl.col("amount").sum() / supplies["amount"].sum())
+    origins = (
+        lines.with_columns(worse_in=_worse_in(each, each[:, :1], reader.categories))
+        .slice(1)
+        .join(producers.drop("hs"), on=["product", "origin"])
+        .join(shares, on="origin", how="left")
+        .sort("score", "origin")
+        .with_columns(pl.col("share_today").fill_null(0), mix=today["score"])
+    )
+    best = each[:, best_of(origins)["line"]]
+    shown = origins.select(
+        "origin", (pl.col("score") - pl.col("freight")).alias("production"), "freight", "score", "mix",
+        _change("score").alias("change"), "share_today", "output_tonnes", "estimated", "basis", "recipe",
+        "way", "km", "worse_in", note="freight_gap",
+    )  # fmt: skip
+    shown = with_category(shown, chosen).with_columns(
+        product=pl.lit(product), per=pl.lit(today["matched_unit"])
+    )
+    categories = reader.categories.drop("category_key").with_columns(mix=each[:, 0], best=best)
+    notes += remarks["note"].unique(maintain_order=True).to_list()
+    if supplies.height and today["hs"]:
+        notes.append(_on_mix(today["score"], supplies))
+    about = (chosen, today["matched_unit"], today["matched"], today["score"])
+    return Sourcing(product, place, *about, shown, categories.with_columns(change=_change("best")), notes)
+
+
+def better_origins(reader: Reader, purchases: pl.DataFrame, per_unit: Floats, category: dict) -> pl.DataFrame:
+    """For each purchase of a traded product, the few origins that would cut its score most."""
+    key, total = category["category_key"], purchases["score"].sum()
+    from_market = pl.col("offer_kind") == "consumption_market"
+    has_buyer = pl.col("kind").is_in(["product", "hs"]) | pl.col("origin").is_not_null() | from_market
+    groups = (
+        purchases.filter(has_buyer, pl.col("hs").is_not_null(), pl.col("quantity") > 0)
+        .with_columns(location=pl.coalesce("location", pl.when(from_market).then("offer_location")))
+        .drop_nulls("location")
+        .group_by(
+            "product", "location", "offer", now=pl.col("origin").fill_null("today's mix"), maintain_order=True
+        )
+        .agg(
+            pl.col("row", "matched_unit").first(),
+            before=pl.col("match").first(),
+            amount=pl.col("quantity").sum(),
+            score_now=pl.col("score").sum(),
+        )
+        .sort(-pl.col("score_now").abs(), "row")
+        .head(_PURCHASES_TRIED)
+    )
+    producers = _producers(reader, groups["product"]).filter(pl.col("origin") != ROW)
+    options = groups.join(producers, on="product", maintain_order="left_right")
+    after = before = per_unit[:, options["before"].to_numpy()]
+    if options.height:
+        scored = _scored(reader, options)
+        after = scored.per_unit[:, scored.described["match"].to_numpy()]
+    saving = pl.col("score_now") - pl.col("score")
+    better = (
+        options.with_columns(
+            score=pl.col("amount") * pl.Series(after[key]),
+            worse_in=_worse_in(after, before, reader.categories),
+        )
+        .filter(saving > _ROUNDING * pl.col("score_now").abs())
+        .sort(-saving, "row", "origin")
+        .filter(pl.int_range(pl.len()).over("row", "before") < _ORIGINS_OFFERED)
+    )
+    tonnes = pl.col("amount") * pl.col("tonnes_each")
+    return better.select(
+        "row", "product", "amount", pl.col("matched_unit").alias("unit"), "location", "now", "origin",
+        "score_now", "score", saving.alias("saving"),
+        (saving / abs(total) if total else pl.lit(None, pl.Float64)).alias("share"), "output_tonnes",
+        (tonnes / pl.col("output_tonnes").replace(0, None)).alias("of_output"),
+        "estimated", "recipe", "worse_in",
+    )  # fmt: skip
+
+
+def write_sourcing(file: Path, reader: Reader, found: Sourcing) -> None:
+    check_target(file, ".html", ".xlsx")
+    if file.suffix.lower() == ".html":
+        write_text(file, source_page(found, sources_of(reader.snapshot, reader.scenario)))
+        return
+    line = pl.lit(source_line(reader.snapshot, reader.scenario))
+    best = found.categories.with_columns(origin=pl.lit(found.best["origin"]), per=pl.lit(found.per))
+    sheets = {"origins": found.origins, "best origin": best, "notes": pl.DataFrame({"note": found.notes})}
+    with replacing(file) as draft:
+        draft.write_bytes(
+            workbook_of({n: rows.with_columns(sources=line) for n, rows in sheets.items() if rows.height})
+        )
+
+
+def _change(column: str) -> pl.Expr:
+    return (pl.col(column) - pl.col("mix")) / pl.col("mix").abs().replace(0, None)
+
+
+def _on_mix(score: float, supplies: pl.DataFrame) -> str:
+    rest = score - float((supplies["amount"] * supplies["score"]).sum() / supplies["amount"].sum())
+    return (
+        f"Of today's mix, {rest:.4g} is the market's own freight and losses. "
+        "An origin has freight by route in their place."
+    )
+
+
+def _product(reader: Reader, text: str) -> tuple[str, list[str]]:
+    catalog = background_of(reader).catalog
+    made = background_of(reader).mixes["product"].unique().sort()
+    try:
+        meaning = catalog.meaning(text.strip(), None, ())
+    except UnclearItemError:
+        meaning = None
+    if meaning and meaning.kind in ("product", "hs") and not meaning.place:
+        product, *others = meaning.targets
+        if product not in made:
+            raise TradewindError(
+                f"{product!r} is not regionalized, so the store has no score for each origin."
+            )
+        note = f"The code also stands for: {'; '.join(others)}."
+        return product, [note] * bool(others)
+    near = [label.removesuffix("  (product)") for label in catalog.near(text, None)]
+    near = [label for label in near if label in made or "(HS code" in label][:_CANDIDATES]
+    listed = "".join(f"\n  {label}" for label in near)
+    raise TradewindError(
+        f"No regionalized product is called {text!r}." + f" The nearest are:{listed}" * bool(near)
+    )
+
+
+def _producers(reader: Reader, products: "pl.Series | list[str]") -> pl.DataFrame:
+    """Each `origin` of those products, with its yearly output and what that and its `recipe` rest on."""
+    copies = background_of(reader).mixes.filter(
+        pl.col("product").is_in(pl.Series(products, dtype=pl.String).implode())
+    )
+    main = copies.sort("product", "location", -pl.col("share"), "name").unique(
+        "offer", keep="first", maintain_order=True
+    )
+    outputs = (
+        stored(reader, SELECTION)
+        .filter(role="producer")
+        .select("hs", origin="country", output_tonnes="tonnes")
+    )
+    bases = (
+        stored(reader, PRODUCTION)
+        .filter(pl.col("country") != ROW)
+        .select("hs", "estimated", origin="country", basis="source")
+    )
+    described = main.select(
+        "product",
+        "hs",
+        origin="location",
+        recipe=pl.col("template_rule").replace_strict(_RECIPES, default="world"),
+        tonnes_each=pl.coalesce(measured_in("unit", "kg"), "mass_kg") / 1000,
+    )
+    for facts in (outputs, bases):
+        described = described.join(facts, on=["hs", "origin"], how="left", maintain_order="left")
+    return described
+
+
+def _scored(reader: Reader, wanted: pl.DataFrame) -> Scored:
+    blank = dict.fromkeys(("unit", "compartment", "stage"), pl.lit(None, pl.String))
+    lines = wanted.select(
+        "amount",
+        "location",
+        "origin",
+        item="product",
+        row=pl.int_range(pl.len()) + 1,
+        model=pl.lit(""),
+        **blank,
+    )
+    return score_lines(reader, lines, Faults("The origins"))
+
+
+def _worse_in(scores: Floats, others: Floats, categories: pl.DataFrame) -> pl.Series:
+    """For each column, the categories in which it lies above the other."""
+    label = pl.format("{}: {}", "method", "category") if categories["method"].n_unique() > 1 else "category"
+    names = categories.select(label).to_series().to_numpy()
+    is_worse = scores - others > _ROUNDING * np.abs(others)
+    return pl.Series(["; ".join(names[marks]) or None for marks in is_worse.T], dtype=pl.String)

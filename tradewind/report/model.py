@@ -1,0 +1,44 @@
+"""What the page of a model has beyond that of a process."""
+
+from dataclasses import dataclass
+
+import polars as pl
+
+from tradewind.lca.contributions import labelled, largest
+from tradewind.places import with_place_names
+from tradewind.report import charts
+from tradewind.report.page import percent
+
+_LINES, _GROUPS, _CHANGES = 40, 8, 8
+
+
+@dataclass(frozen=True)
+class ModelParts:
+    name: str
+    lines: pl.DataFrame
+    groups: dict[str, pl.DataFrame]
+    better: pl.DataFrame
+    parameters: pl.DataFrame
+    notes: list[str]
+
+    @property
+    def shown_lines(self) -> pl.DataFrame:
+        return self.lines.top_k(_LINES, by=pl.col("score").abs()).sort("row")
+
+    @property
+    def changes(self) -> pl.DataFrame:
+        return self.better.head(_CHANGES).select(
+            "product",
+            "location",
+            "now",
+            "origin",
+            "saving",
+            "share",
+            "output_tonnes",
+            "estimated",
+            "worse_in",
+        )
+
+    def bars(self, by: str) -> list[charts.Bar]:
+        rows = labelled(largest(with_place_names(self.groups[by]), _GROUPS)).select("label", "score", "share")
+        return charts.bars((label, score, percent(share)) for label, score, share in rows.iter_rows())
