@@ -9,10 +9,10 @@ from lxml import html
 from tradewind import TradewindError
 from tradewind.report import charts
 from tradewind.report.page import number
+from tradewind.resources.analysis.assessment import Assessment
 from tradewind.resources.analysis.products import comparison, write_product_page
 from tradewind.resources.analysis.reader import reading
-from tradewind.resources.analysis.reports import write_report
-from tradewind.resources.analysis.supply_chain import Analysis
+from tradewind.resources.analysis.reports import Report
 from tradewind.resources.analysis.uncertainty import Sampling
 
 
@@ -64,9 +64,8 @@ def test_names_stay_text(example_store, tmp_path):
     name = '<b id="x">Türkiye & "co"</b>'
     with reading(example_store) as reader:
         reader.processes = reader.processes.with_columns(name=pl.lit(name), unit=pl.lit(name))
-        write_report(
-            tmp_path / "r.html", Analysis(reader, *reader.demands(["window-DE"])), None, Sampling(0, 0, False)
-        )
+        assessment = Assessment(reader, reader.named_demands({"": "window-DE"}))
+        Report(assessment, None, Sampling(0, 0, False)).write(tmp_path / "r.html")
     page = html.fromstring((tmp_path / "r.html").read_text(encoding="utf-8"))
     assert page.findtext(".//h1") == f"{name} [DE]"
     assert not page.xpath("//*[@id='x']")
