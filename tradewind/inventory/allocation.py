@@ -14,9 +14,11 @@ _ROUNDING = 0.001
 @dataclass(frozen=True)
 class Allocated:
     processes: pl.DataFrame
-    """The inventory's columns, with `dataset`, `file`, `product_id` and `is_main`."""
+    """The inventory's columns, with `dataset`, `file`, `fault`, `product_id` and `is_main`."""
     shares: pl.DataFrame
     """The allocation factors of these processes."""
+    without_share: pl.DataFrame
+    """Co-products that became no process."""
 
     def share_out(self, exchanges: pl.DataFrame) -> pl.DataFrame:
         """Give each process its part of its data set's `exchanges`, by scaling their `factor`.
@@ -60,7 +62,9 @@ def allocate(datasets: Datasets, coverage: Coverage) -> Allocated:
     process_id = (
         pl.when(is_alone).then("activity_id").otherwise(pl.format("{}_{}", "activity_id", "product_id"))
     )
-    return Allocated(outputs.filter(is_kept).with_columns(process_id=process_id), shares)
+    return Allocated(
+        outputs.filter(is_kept).with_columns(process_id=process_id), shares, outputs.filter(~is_kept)
+    )
 
 
 def _outputs(datasets: Datasets, coverage: Coverage) -> pl.DataFrame:
@@ -85,17 +89,14 @@ def _outputs(datasets: Datasets, coverage: Coverage) -> pl.DataFrame:
         .agg(
             pl.col("output_amount").sum(), pl.first("role", "product", "unit", "production_volume", "mass_kg")
         )
-        .filter(pl.col("output_amount") != 0)
+        .filter(
+            (pl.col("output_amount") != 0) | (pl.col("role") == REFERENCE) | (pl.len().over("dataset") == 1)
+        )
         .with_columns(
             mass_kg=pl.coalesce("mass_kg", measured_in("unit", "kg")),
             is_main=pl.col("dataset").is_first_distinct(),
         )
         .join(datasets.activities, on="dataset", maintain_order="left")
-    )
-    coverage.add(
-        "data set without product",
-        "It makes nothing, or an amount of 0, so it is left out.",
-        datasets.activities.join(outputs, on="dataset", how="anti").select(subject="name"),
     )
     coverage.add(
         "data set without reference product",

@@ -1,9 +1,9 @@
 """Data sets as a file format lists them: not yet allocated, linked or converted to one unit."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Final, NamedTuple, Self
+from typing import Final, NamedTuple, Self, TypeVar
 
 import numpy as np
 import polars as pl
@@ -18,9 +18,11 @@ TO_NATURE: Final = "to nature"
 # `stats_arrays` ids, and one for all the distributions that the tables cannot hold.
 LOGNORMAL, NORMAL, UNIFORM, TRIANGULAR, UNSUPPORTED = 2, 3, 4, 5, -1
 
+_Listed = TypeVar("_Listed")
+
 
 class MalformedError(Exception):
-    """A data set cannot be read. Whoever knows its file turns this into an `InputError`."""
+    """A data set cannot be read. Its reader makes this the `fault` of the data set."""
 
 
 class Exchange(NamedTuple):
@@ -45,6 +47,8 @@ class Exchange(NamedTuple):
     maximum: float | None = None
     is_flow_unit: bool = False
     """The database defines `unit` as that of the flow."""
+    location: str | None = None
+    """Of an elementary exchange that has a place of its own."""
 
 
 class Share(NamedTuple):
@@ -64,12 +68,16 @@ class Dataset:
     aggregated: bool
     exchanges: list[Exchange]
     shares: list[Share] = field(default_factory=list)
+    fault: str | None = None
+    """Why it cannot be scored. The `exchanges` are then those that could be read."""
 
 
-_ACTIVITY = dict.fromkeys(("file", "activity_id", "name", "location"), pl.String) | {"aggregated": pl.Boolean}
+_ACTIVITY = dict.fromkeys(("file", "activity_id", "name", "location", "fault"), pl.String) | {
+    "aggregated": pl.Boolean
+}
 _EXCHANGE = (
     dict.fromkeys(Exchange._fields, pl.Float64)
-    | dict.fromkeys(("role", "flow_id", "flow", "unit", "compartment"), pl.String)
+    | dict.fromkeys(("role", "flow_id", "flow", "unit", "compartment", "location"), pl.String)
     | {"provider_id": pl.String, "provider_location": pl.String, "uncertainty_type": pl.Int64}
     | {"is_flow_unit": pl.Boolean}
 )
@@ -87,7 +95,7 @@ class Datasets:
     @classmethod
     def of(cls, datasets: Sequence[Dataset]) -> Self:
         numbers = np.arange(len(datasets), dtype=np.int64)
-        activities = [(d.file, d.activity_id, d.name, d.location, d.aggregated) for d in datasets]
+        activities = [(d.file, d.activity_id, d.name, d.location, d.fault, d.aggregated) for d in datasets]
         exchanges = [exchange for dataset in datasets for exchange in dataset.exchanges]
         shares = [(number, *share) for number, dataset in enumerate(datasets) for share in dataset.shares]
         owners = pl.Series(numbers.repeat([len(dataset.exchanges) for dataset in datasets]))
@@ -112,6 +120,19 @@ class Datasets:
             stack([batch.exchanges for batch in batches]),
             stack([batch.shares for batch in batches]),
         )
+
+
+def readable(
+    listed: Iterable[_Listed], read: Callable[[_Listed], Exchange]
+) -> tuple[list[Exchange], str | None]:
+    """The exchanges that can be read, and what is wrong with the first that cannot."""
+    exchanges, fault = [], None
+    for entry in listed:
+        try:
+            exchanges.append(read(entry))
+        except MalformedError as error:
+            fault = fault or str(error)
+    return exchanges, fault
 
 
 def number(value: object, what: str) -> float:

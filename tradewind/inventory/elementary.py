@@ -6,18 +6,27 @@ from tradewind.coverage import Coverage
 from tradewind.inventory.datasets import FROM_NATURE
 from tradewind.units import kind, ratio, reference_unit, size
 
-_RESOURCE = r"(?i)^(natural )?resource|^raw|^land use"
-_EMISSION = r"(?i)^emission"
+_RESOURCE = r"^(?:natural )?resource|^raw|^land use|::(?:natural )?resources?(?:::|$| from)|^in \w+|^biotic"
+_EMISSION = r"(?:^|::)(?:emission|(?:air|(?:fresh ?|sea ?|ground ?)?water|soil)(?:borne| emission|::|$|[/,]))"
+# In EcoSpold 1, openLCA writes `water::subterranean` for the resource and for the emission alike.
+_EITHER = r"^\w+::subterranean"
+_RESOURCE_NAME = r"(?i)^(occupation|transformation), |, in (ground|air|water)\b"
 
 
 def harmonize(exchanges: pl.DataFrame, coverage: Coverage) -> tuple[pl.DataFrame, pl.DataFrame]:
     """The exchanges with their `factor` adjusted, and the table of their flows."""
     forms = _forms(exchanges)
-    is_reversed = (pl.col("role") == FROM_NATURE) != pl.col("is_resource")
+    is_reversed = pl.col("is_taken") != pl.col("is_resource")
     coverage.add(
         "reversed elementary exchange",
         "An emission listed as an input, or a resource listed as an output, counts as a negative amount.",
         forms.filter(is_reversed).select("count", subject="name"),
+    )
+    coverage.add(
+        "flow direction assumed",
+        "It is both an input and an output, and its compartment does not tell which counts as positive. "
+        "Outputs do, unless it is named as a resource is.",
+        forms.filter("is_doubtful").select("count", subject="name"),
     )
     coverage.add(
         "flow in another unit",
@@ -34,16 +43,23 @@ def harmonize(exchanges: pl.DataFrame, coverage: Coverage) -> tuple[pl.DataFrame
     return converted, flows.select("name", "compartment", flow_id="own_id", unit="flow_unit")
 
 
-def _forms(exchanges: pl.DataFrame) -> pl.DataFrame:
-    """Each unit and direction in which a flow is listed, the commonest first, beside the flow's own."""
-    compartment = pl.col("compartment")
-    is_resource = (
-        pl.when(compartment.str.contains(_RESOURCE))
-        .then(True)
-        .when(compartment.str.contains(_EMISSION))
-        .then(False)
-        .otherwise(pl.col("role").first().over("flow_id") == FROM_NATURE)
+def _is_resource(compartment: pl.Expr) -> pl.Expr:
+    """Null where the compartment does not tell. Its first telling part decides, as in `resource::air`."""
+    parts = compartment.str.to_lowercase().str.replace(r"^elementary flows?(::|/)", "")
+    resource_at = parts.str.find(_RESOURCE)
+    emission_at = pl.when(~parts.str.contains(_EITHER) | parts.str.starts_with("emission")).then(
+        parts.str.find(_EMISSION)
     )
+    return pl.coalesce(
+        resource_at <= emission_at,
+        pl.when(resource_at.is_not_null()).then(True).when(emission_at.is_not_null()).then(False),
+    )
+
+
+def _forms(exchanges: pl.DataFrame) -> pl.DataFrame:
+    """Each unit and direction in which a flow is listed, beside the flow's own."""
+    compartment = pl.col("compartment")
+    seems_resource = pl.col("name").str.contains(_RESOURCE_NAME) | compartment.str.contains(_EITHER)
     forms = (
         exchanges.group_by("flow_id", "unit", "role")
         .agg(
@@ -54,7 +70,17 @@ def _forms(exchanges: pl.DataFrame) -> pl.DataFrame:
         )
         .sort("flow_id", "count", "role", "unit", descending=[False, True, True, False])
         .with_columns(kind=kind("unit"))
-        .with_columns(is_resource=is_resource)
+        .with_columns(
+            is_resource=_is_resource(compartment).max().over("flow_id"),
+            is_taken=pl.col("role") == FROM_NATURE,
+        )
+        .with_columns(
+            is_doubtful=pl.col("is_resource").is_null() & (pl.col("is_taken").n_unique().over("flow_id") > 1),
+            is_resource=pl.coalesce(
+                "is_resource",
+                (pl.col("is_taken").all() | (pl.col("is_taken") & seems_resource).any()).over("flow_id"),
+            ),
+        )
     )
     # Of several kinds of unit, the id stays with the one that the database defines, else with mass.
     first = (

@@ -3,17 +3,21 @@
 import polars as pl
 
 from tradewind.coverage import Coverage
+from tradewind.inventory.allocation import Allocated
 from tradewind.units import kind, size
 
 _NEED = ["flow_id", "base_unit", "provider_location"]
+CUT_OFF = "The database itself marks it as cut off."
 
 
-def link(inputs: pl.DataFrame, processes: pl.DataFrame, coverage: Coverage) -> pl.DataFrame:
-    """The `inputs` that have a supplier, with its `supplier_id`, and their `factor` converted to its unit.
+def link(inputs: pl.DataFrame, allocated: Allocated, coverage: Coverage) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The `inputs` with a `supplier_id` and a `factor` in its unit; and the others, with a `reason`.
 
-    The supplier is the named provider, else the one maker at the named place, else the one maker.
+    The supplier is the named provider and no other. If none is named, it is the one maker at the named place,
+    else the one maker.
     """
-    makers = processes.select(
+    makers = allocated.processes.select(
+        "fault",
         flow_id="product_id",
         base_unit=kind("unit"),
         provider_id="activity_id",
@@ -26,20 +30,24 @@ def link(inputs: pl.DataFrame, processes: pl.DataFrame, coverage: Coverage) -> p
     by_provider = ["flow_id", "base_unit", "provider_id"]
     named = inputs.join(makers, on=by_provider)
     others = inputs.join(makers, on=by_provider, how="anti")
+    # What a bad data set makes may be unknown, so whoever names it depends on it.
+    bad = makers.drop_nulls("fault").drop("flow_id", "base_unit").unique("provider_id", keep="first")
+    on_bad = others.join(bad, on="provider_id")
+    others = others.join(bad, on="provider_id", how="anti")
     others = others.join(_best_makers(others, makers), on=_NEED, how="left", nulls_equal=True)
-    is_other = pl.col("provider_id").is_not_null() | (pl.col("provider_location") != pl.col("maker_location"))
-    # A mix whose suppliers are absent is the only maker of its product, but must not supply itself.
-    is_itself = (is_other & (pl.col("maker_dataset") == pl.col("dataset"))).fill_null(False)
-    is_found = pl.col("makers").eq_missing(1) & ~is_itself
-    _count_unlinked(others.filter(~is_found), makers, coverage)
-    found = others.filter(is_found)
+    others = others.with_columns(reason=_why_unlinked(allocated))
+    unlinked, found = others.drop_nulls("reason"), others.filter(pl.col("reason").is_null())
+    for (reason,), rows in unlinked.group_by("reason"):
+        topic = "input cut off" if reason == CUT_OFF else "unlinked input"
+        coverage.add(topic, str(reason), rows.select(subject="flow"))
     coverage.add(
         "input linked to another supplier",
-        "The supplier that it names is absent or does not supply it, so the product's only maker does.",
-        found.filter(is_other).select(subject="flow"),
+        "No process makes it at the place that it names, so the product's only maker does.",
+        found.filter(pl.col("provider_location") != pl.col("maker_location")).select(subject="flow"),
     )
-    linked = pl.concat([named, found.select(named.columns)])
-    return linked.with_columns(pl.col("factor") * (size("unit") / pl.col("supplier_size")))
+    columns = [*inputs.columns, "supplier_id", "supplier_size"]
+    linked = pl.concat(part.select(columns) for part in (named, on_bad, found))
+    return linked.with_columns(pl.col("factor") * (size("unit") / pl.col("supplier_size"))), unlinked
 
 
 def _best_makers(inputs: pl.DataFrame, makers: pl.DataFrame) -> pl.DataFrame:
@@ -55,19 +63,37 @@ def _best_makers(inputs: pl.DataFrame, makers: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def _count_unlinked(inputs: pl.DataFrame, makers: pl.DataFrame, coverage: Coverage) -> None:
-    is_made = pl.col("flow_id").is_in(makers["flow_id"].implode())
-    # The publisher's own mark, which the Federal LCA Commons puts in a flow's name or category.
-    is_declared = pl.concat_str("flow", "compartment", ignore_nulls=True).str.contains("CUTOFF|^Dummy[_,]")
-    cut_off = inputs.filter(~is_made & is_declared)
-    coverage.add("input cut off", "The database itself marks it as cut off.", cut_off.select(subject="flow"))
+def _why_unlinked(allocated: Allocated) -> pl.Expr:
+    """The first cause that applies; null for an input that its best maker supplies."""
+
+    def is_among(products: pl.DataFrame, **columns: str) -> pl.Expr:
+        listed = products.select(pl.concat_str(columns.values(), separator="\n")).to_series()
+        return pl.concat_str(columns.keys(), separator="\n").is_in(listed.implode()).fill_null(False)
+
+    made, dropped = allocated.processes, allocated.without_share
+    is_made, is_named = is_among(made, flow_id="product_id"), pl.col("provider_id").is_not_null()
+    is_elsewhere = pl.col("provider_location") != pl.col("maker_location")
     causes = {
-        "No process supplies or treats it": ~is_made & ~is_declared,
-        "Its unit does not convert to its maker's": is_made & pl.col("makers").is_null(),
-        "The supplier that it names is absent": pl.col("makers") == 1,
+        "The supplier that it names gives this co-product no allocation factor": (
+            is_among(dropped, flow_id="product_id", provider_id="activity_id")
+            | (is_elsewhere & is_among(dropped, flow_id="product_id", provider_location="location"))
+        ),
+        "Its unit does not convert to its maker's": (
+            is_among(made, flow_id="product_id", provider_id="activity_id")
+            | (~is_named & is_made & pl.col("makers").is_null())
+        ),
+        "The supplier that it names does not make it": is_among(made, provider_id="activity_id"),
+        # A mix whose suppliers are absent is the only maker of its product, but must not supply itself.
+        "The supplier that it names is absent": (
+            is_named
+            | (is_elsewhere & (pl.col("makers") == 1) & (pl.col("maker_dataset") == pl.col("dataset")))
+        ),
+        "No process supplies or treats it": ~is_made,
         "Several processes make it, and it names none of them": pl.col("makers") > 1,
     }
-    for cause, applies in causes.items():
-        coverage.add(
-            "unlinked input", f"{cause}, so it is left out.", inputs.filter(applies).select(subject="flow")
-        )
+    # The publisher's own mark, which the Federal LCA Commons puts in a flow's name or category.
+    is_declared = pl.concat_str("flow", "compartment", ignore_nulls=True).str.contains("CUTOFF|^Dummy[_,]")
+    return pl.coalesce(
+        pl.when(~is_made & is_declared).then(pl.lit(CUT_OFF)),
+        *(pl.when(applies).then(pl.lit(f"{cause}, so it is left out.")) for cause, applies in causes.items()),
+    )

@@ -19,11 +19,8 @@ def with_coded_places(inventory: Inventory) -> Inventory:
     homes, places = coded(inventory.processes["location"], inventory.emissions["location"])
     if homes.equals(inventory.processes["location"]) and places.equals(inventory.emissions["location"]):
         return inventory
-    return Inventory.of(
-        inventory.processes.with_columns(homes),
-        inventory.inputs,
-        inventory.emissions.with_columns(places),
-        inventory.flows,
+    return inventory.replacing(
+        processes=inventory.processes.with_columns(homes), emissions=inventory.emissions.with_columns(places)
     )
 
 

@@ -80,3 +80,27 @@ FLOWS = Table(
         Column("unit", TEXT, "Unit of its amounts."),
     ),
 )
+
+UNLINKED_INPUTS = Table(
+    "unlinked_inputs",
+    "Inputs of the source database that have no supplier, and so add nothing to any score.",
+    key=(),
+    columns=(
+        PROCESS_ID,
+        Column("name", TEXT, "The product, or else the id of the missing supplier."),
+        Column("amount", NUMBER, "Input per `output_amount`; waste and credits are negative.", "`unit`"),
+        Column("unit", TEXT, "Unit of the amount, where the source gives one.", nullable=True),
+        Column("reason", TEXT, "Why it has no supplier."),
+    ),
+)
+
+UNSCORED = Table(
+    "unscored",
+    "Bad data sets of the source database, and all that depend on them. They are in no other table.",
+    key=("process_id",),
+    columns=(
+        *PROCESS_COLUMNS[:5],
+        Column("cause_id", TEXT, "`process_id` of the nearest bad data set, which may be its own."),
+        Column("reason", TEXT, "What is wrong, and where."),
+    ),
+)

@@ -70,14 +70,12 @@ def inventory_of(nodes: pl.DataFrame, edges: pl.DataFrame, file: Path, coverage:
     bought = exchanges.filter(pl.col("kind").is_in([*_TAKES, *_GIVES])).join(
         suppliers, on="input_id", how="left"
     )
-    coverage.add(
-        "unlinked input",
-        "No process of the project makes it, so it carries no burden.",
-        bought.filter(pl.col("supplier_id").is_null()).select(
-            subject=pl.format("{}/{}", "input_database", "input_code")
-        ),
+    reason = "No process of the project makes it, so it carries no burden."
+    unlinked = bought.filter(pl.col("supplier_id").is_null()).with_columns(
+        name=pl.format("{}/{}", "input_database", "input_code"), reason=pl.lit(reason)
     )
-    return Inventory.of(processes, bought.drop_nulls("supplier_id"), emissions, flows)
+    coverage.add("unlinked input", reason, unlinked.select(subject="name"))
+    return Inventory.of(processes, bought.drop_nulls("supplier_id"), emissions, flows, unlinked)
 
 
 def _processes(makers: pl.DataFrame, nodes: pl.DataFrame, outputs: pl.DataFrame, file: Path) -> pl.DataFrame:

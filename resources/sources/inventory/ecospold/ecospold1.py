@@ -17,6 +17,7 @@ from tradewind.inventory.datasets import (
     log_of,
     number,
     optional_number,
+    readable,
 )
 
 _BAFU_FILE = re.compile(r"process_([0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12})\.xml$", re.IGNORECASE)
@@ -51,11 +52,14 @@ def read_dataset(element: Element, file: str) -> Dataset | None:
         return None
     location = _attribute(about, "geography", "location")
     listed = element.findall("{*}flowData/{*}exchange")
-    exchanges = [_exchange(exchange) for exchange in listed]
+    exchanges, fault = readable(listed, _exchange)
     in_file_name = _BAFU_FILE.search(file)
     source_id = in_file_name[1] if in_file_name else element.get("number")
-    shares = _shares(element, listed, exchanges)
-    return Dataset(file, source_id or "", name, location, kind == _SYSTEM_PROCESS, exchanges, shares)
+    try:
+        shares = [] if fault else _shares(element, listed, exchanges)
+    except MalformedError as error:
+        shares, fault = [], str(error)
+    return Dataset(file, source_id or "", name, location, kind == _SYSTEM_PROCESS, exchanges, shares, fault)
 
 
 def _attribute(parent: Element, tag: str, attribute: str) -> str | None:

@@ -6,7 +6,7 @@ from typing import Any
 from lxml.etree import _Element as Element
 
 from tradewind.inventory import datasets as kinds
-from tradewind.inventory.datasets import Dataset, Exchange, MalformedError, number, optional_number
+from tradewind.inventory.datasets import Dataset, Exchange, MalformedError, number, optional_number, readable
 
 NAMESPACE = "{http://www.EcoInvent.org/EcoSpold02}"
 _INTERMEDIATE, _ELEMENTARY = NAMESPACE + "intermediateExchange", NAMESPACE + "elementaryExchange"
@@ -40,14 +40,18 @@ def read_dataset(element: Element, file: str) -> Dataset:
     activity = _required(description, "activity")
     if not (activity_id := activity.get("id")):
         raise MalformedError(f"the activity on line {activity.sourceline} has no id")
-    exchanges = _required(element, "flowData").iterchildren(_INTERMEDIATE, _ELEMENTARY)
+    flows = element.find(NAMESPACE + "flowData")
+    exchanges, fault = readable(
+        () if flows is None else flows.iterchildren(_INTERMEDIATE, _ELEMENTARY), _exchange
+    )
     return Dataset(
         file,
         activity_id,
         _english(activity, NAMESPACE + "activityName") or activity_id,
         description.findtext(f"{NAMESPACE}geography/{NAMESPACE}shortname") or None,
         activity.get("type") == _SYSTEM_PROCESS,
-        [_exchange(exchange) for exchange in exchanges],
+        exchanges,
+        fault=fault,
     )
 
 

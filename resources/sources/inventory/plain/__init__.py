@@ -22,15 +22,14 @@ def read_plain(path: Path, coverage: Coverage) -> Inventory:
     for table in (tables["inputs"], tables["emissions"]):
         strays = table.rows.join(processes, on="process_id", how="anti")
         table.refuse(strays, "no process has the id {process_id!r}")
-    inputs = _inputs(tables["inputs"], processes, coverage)
+    inputs, unlinked = _inputs(tables["inputs"], processes, coverage)
     emissions, flows = _emissions(tables["emissions"], tables["flows"], coverage)
-    return Inventory.of(processes, inputs, emissions, flows)
+    return Inventory.of(processes, inputs, emissions, flows, unlinked)
 
 
 def _processes(table: PlainTable) -> pl.DataFrame:
     rows = table.rows
     table.refuse(rows.filter(~pl.col("process_id").is_first_distinct()), "repeats the id {process_id!r}")
-    table.refuse(rows.filter(output_amount=0), "output_amount is 0, so the process makes nothing")
     for column in ("production_volume", "mass_kg"):
         table.refuse(rows.filter(pl.col(column) < 0), f"{column} is negative")
     return rows.with_columns(pl.col("output_amount").fill_null(1.0), pl.col("aggregated").fill_null(False))
@@ -40,7 +39,10 @@ def _loosely(column: str) -> pl.Expr:
     return pl.col(column).str.normalize("NFKC").str.to_lowercase().str.strip_chars_end(".")
 
 
-def _inputs(table: PlainTable, processes: pl.DataFrame, coverage: Coverage) -> pl.DataFrame:
+def _inputs(
+    table: PlainTable, processes: pl.DataFrame, coverage: Coverage
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """Those that have a supplier, and the others."""
     units = processes.select(supplier_id="process_id", own_unit="unit")
     unlinked = table.rows.join(units, on="supplier_id", how="anti")
     alike = processes.select(loose=_loosely("process_id"), meant="process_id")
@@ -48,7 +50,8 @@ def _inputs(table: PlainTable, processes: pl.DataFrame, coverage: Coverage) -> p
     table.refuse(mistyped, "no process has the id {supplier_id!r}. Did you mean {meant!r}?")
     reason = "No process has this id, so the input is left out."
     coverage.add("unlinked input", reason, unlinked.select(subject="supplier_id"))
-    return _amounts(table, table.rows.join(units, on="supplier_id"))
+    linked = _amounts(table, table.rows.join(units, on="supplier_id"))
+    return linked, unlinked.with_columns(name="supplier_id", reason=pl.lit(reason))
 
 
 def _emissions(table: PlainTable, flows: PlainTable, coverage: Coverage) -> tuple[pl.DataFrame, pl.DataFrame]:

@@ -110,7 +110,6 @@ def test_parquet_a_zip_and_a_workbook_give_the_same_inventory(tmp_path):
     ("table", "row", "message"),
     [
         ("processes", "grid,again,power,GLO,kWh", "repeats the id 'grid'"),
-        ("processes", "idle,idle,nothing,GLO,kg,0", "makes nothing"),
         ("inputs", "smleter,grid,1", "no process has the id 'smleter'"),
         ("inputs", "smelter,Grid,1", "Did you mean 'grid'"),
         ("inputs", "smelter,grid,1,kg", "kg does not convert to kWh"),
