@@ -1,169 +1,187 @@
 """openLCA's JSON-LD, in schemas 1 and 2."""
 
-from codecs import BOM_UTF8
+import logging
+import math
 from collections import defaultdict
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from tempfile import TemporaryDirectory
 
-import orjson
+import polars as pl
 
 from tradewind.coverage import Coverage
-from tradewind.errors import InputError
-from tradewind.inventory import datasets as kinds
-from tradewind.inventory.datasets import (
-    Dataset,
-    Datasets,
-    Exchange,
-    MalformedError,
-    Share,
-    log_of,
-    number,
-    optional_number,
-)
+from tradewind.formulas import Scope
+from tradewind.inventory.datasets import REFERENCE, Dataset, Datasets, optional_number
 
 from ....files.archive import Members, open_members
 from ..formats import MEMBERS, Format
-from .catalog import Catalog, Document, flag
+from .catalog import DAMAGE, Catalog, Document
+from .documents import declared_libraries, documents
+from .library import library_contents, library_datasets
+from .process import Parameters, definitions, read_process, read_result
+from .systems import ProductSystem, agreed_links, linked, only_by_name, own_copies, with_providers
 
-_ALLOCATIONS = ("PHYSICAL_ALLOCATION", "ECONOMIC_ALLOCATION", "CAUSAL_ALLOCATION")
+_CATALOGUED = ("flows", "flow_properties", "unit_groups", "locations", "categories", "parameters")
 
 
-def read_json_ld(path: Path, coverage: Coverage) -> Datasets:
-    parts: dict[str, dict[str, Document]] = defaultdict(dict)
-    with open_members(path, MEMBERS[Format.JSON_LD]) as members:
-        processes = [name for name in members.names if name.split("/")[-2] == "processes"]
-        for name, document in _documents(members, sorted(set(members.names) - set(processes))):
-            parts[name.split("/")[-2]][document["@id"]] = document
-        catalog = Catalog(parts)
-        datasets = [
-            _read_process(process, members.label(name), catalog, coverage)
-            for name, process in _documents(members, processes)
+@dataclass(frozen=True)
+class _Process:
+    dataset: Dataset
+    numbers: list[int | None]
+    """The `internalId` of each exchange."""
+    document: Document | None
+    """Kept only if it has formulas, which a product system may have evaluated again."""
+
+
+def read_json_ld(path: Path, coverage: Coverage, libraries: Sequence[Path] = ()) -> Datasets:
+    with ExitStack() as stack:
+        package = stack.enter_context(open_members(path, MEMBERS[Format.JSON_LD]))
+        opened = [_open_library(library, stack) for library in libraries]
+        packages = [package, *(members for members, _ in opened)]
+        parts: dict[str, dict[str, Document]] = defaultdict(dict)
+        for members in reversed(packages):
+            for folder in _CATALOGUED:
+                parts[folder] |= {document["@id"]: document for _, document in documents(members, folder)}
+        catalog, shared = Catalog(parts), definitions(list(parts["parameters"].values()))
+        _count_uncertain(list(parts["parameters"].values()), "global parameters", coverage)
+
+        in_matrices = [dataset for _, datasets in opened for dataset in datasets]
+        processes = _processes(packages, {d.activity_id for d in in_matrices}, catalog, shared, coverage)
+        systems = [ProductSystem.of(*found) for found in documents(package, "product_systems")]
+        datasets, private = _in_systems(processes, systems, catalog, shared, coverage)
+        named = {exchange.provider_id for dataset in datasets for exchange in dataset.exchanges}
+        results = [
+            _with_damage(read_result(result, file, catalog), result)
+            for file, result in documents(package, "results")
+            if result["@id"] in named
         ]
-    return Datasets.of(datasets)
+        declared = declared_libraries(package)
+    datasets += [*results, *in_matrices]
+    if not libraries or named - {None} - {dataset.activity_id for dataset in datasets}:
+        given = {name for library in libraries for name in (library.name, library.stem)}
+        datasets = _naming_absent(datasets, [name for name in declared if name not in given], coverage)
+    return Datasets.of(only_by_name(datasets, private | {result.activity_id for result in results}))
 
 
-def _documents(members: Members, names: list[str]) -> Iterator[tuple[str, Document]]:
-    for name, content in replace(members, names=names).contents():
-        try:
-            document = orjson.loads(content.removeprefix(BOM_UTF8))
-        except orjson.JSONDecodeError as error:
-            raise InputError(
-                members.label(name), f"it is not JSON: {error.msg}", f"line {error.lineno}"
-            ) from None
-        if not isinstance(document, dict) or not isinstance(document.get("@id"), str):
-            raise InputError(members.label(name), 'it is no openLCA document: it has no "@id"')
-        yield name, document
+def _open_library(path: Path, stack: ExitStack) -> tuple[Members, list[Dataset]]:
+    """Its documents, and the data sets of its matrices. It may also be given as plain JSON-LD."""
+    contents, place = library_contents(path), path
+    if "meta.zip" in contents:
+        place = Path(stack.enter_context(TemporaryDirectory(prefix="tradewind-")), "meta.zip")
+        place.write_bytes(contents["meta.zip"])
+    members = stack.enter_context(open_members(place, MEMBERS[Format.JSON_LD]))
+    return replace(members, source=path), library_datasets(contents, path)
 
 
-def _read_process(process: Document, file: str, catalog: Catalog, coverage: Coverage) -> Dataset:
-    place = None
-    try:
-        listed = process.get("exchanges") or []
-        exchanges = []
-        for index, exchange in enumerate(listed):
-            place = f"exchange {index}"
-            exchanges.append(_exchange(exchange, catalog))
-        place = None
-        dataset = Dataset(
-            file,
-            process["@id"],
-            str(process["name"]),
-            catalog.location(process.get("location")),
-            process.get("processType") == "LCI_RESULT",
-            exchanges,
-            _shares(process, listed),
-        )
-    except MalformedError as error:
-        raise InputError(file, str(error), place) from None
-    except KeyError as error:
-        raise InputError(file, f"the key {error} is missing", place) from None
-    except (TypeError, AttributeError):
-        raise InputError(file, "a value is not of the type that openLCA's schema gives it", place) from None
+def _processes(
+    packages: list[Members], known: set[str], catalog: Catalog, shared: Parameters, coverage: Coverage
+) -> list[_Process]:
+    """A library's process goes before the stub that an export may hold of it."""
+    processes, scope = [], Scope(shared)
+    for members in reversed(packages):
+        found = [
+            _process(file, document, catalog, scope, coverage)
+            for file, document in documents(members, "processes")
+            if document["@id"] not in known
+        ]
+        known = known | {process.dataset.activity_id for process in found}
+        processes += found
+    return processes
+
+
+def _process(file: str, document: Document, catalog: Catalog, shared: Scope, coverage: Coverage) -> _Process:
+    dataset = _with_damage(read_process(document, file, catalog, shared), document)
+    if document.get("library") and all(exchange.role == REFERENCE for exchange in dataset.exchanges):
+        dataset.fault = f"its exchanges are in the library {document['library']}, which was not given"
+    if dataset.fault:
+        return _Process(dataset, [], None)
+    listed = document.get("exchanges") or []
+    saved = [
+        (optional_number(entry.get("amount")), exchange.amount)
+        for entry, exchange in zip(listed, dataset.exchanges, strict=True)
+        if entry.get("amountFormula")
+    ]
     coverage.add_one(
-        "formula not evaluated",
-        "The amount saved with the formula is used.",
+        "saved amount outdated",
+        "The formula gives another amount than was saved beside it. As in openLCA, the formula counts.",
         dataset.name,
-        sum(bool(exchange.get("amountFormula")) for exchange in listed),
+        sum(old is not None and not math.isclose(old, new, rel_tol=1e-6) for old, new in saved),
     )
-    return dataset
-
-
-def _exchange(listed: Document, catalog: Catalog) -> Exchange:
-    flow = catalog.flow(listed["flow"])
-    role, sign = _role(listed, flow.kind)
-    unit, factor = catalog.conversion(listed, flow)
-    return Exchange(
-        role,
-        listed["flow"]["@id"],
-        flow.name,
-        unit,
-        # Schema 2 leaves out whatever has its default value.
-        number(listed.get("amount", None if listed.get("amountFormula") else 0), "the amount"),
-        sign * factor,
-        compartment=flow.category,
-        provider_id=(listed.get("defaultProvider") or {}).get("@id"),
-        mass_kg=flow.mass_kg,
-        is_flow_unit=unit == flow.unit,
-        **_distribution(listed.get("uncertainty")),
+    _count_uncertain(document.get("parameters") or [], dataset.name, coverage)
+    has_formulas = saved or any(
+        isinstance(f, dict) and f.get("formula") for f in document.get("allocationFactors") or []
+    )
+    return _Process(
+        dataset, [entry.get("internalId") for entry in listed], document if has_formulas else None
     )
 
 
-def _role(listed: Document, flow_kind: str) -> tuple[str, int]:
-    """The role and the sign. Waste is a negative product, as in ecoinvent: treating 1 kg makes -1 kg."""
-    is_input = flag(listed, "input")
-    if flow_kind == "ELEMENTARY_FLOW":
-        return (kinds.FROM_NATURE if is_input else kinds.TO_NATURE), 1
-    is_waste = flow_kind == "WASTE_FLOW"
-    sign = -1 if is_waste else 1
-    if flag(listed, "avoidedProduct"):
-        return kinds.INPUT, -sign
-    if flag(listed, "quantitativeReference"):
-        return kinds.REFERENCE, -1 if is_input else 1
-    return (kinds.CO_PRODUCT if is_input == is_waste else kinds.INPUT), sign
+def _with_damage(dataset: Dataset, document: Document) -> Dataset:
+    return replace(dataset, fault=document[DAMAGE]) if DAMAGE in document else dataset
 
 
-def _distribution(uncertainty: Document | None) -> dict[str, Any]:
-    if not uncertainty:
-        return {}
-
-    def value(key: str) -> float | None:
-        return optional_number(uncertainty.get(key))
-
-    bounds = {"minimum": value("minimum"), "maximum": value("maximum")}
-    match uncertainty.get("distributionType"):
-        case "LOG_NORMAL_DISTRIBUTION":
-            spread = log_of(value("geomSd"))
-            return {"uncertainty_type": kinds.LOGNORMAL, "centre": value("geomMean"), "scale": spread}
-        case "NORMAL_DISTRIBUTION":
-            return {"uncertainty_type": kinds.NORMAL, "centre": value("mean"), "scale": value("sd")}
-        case "TRIANGLE_DISTRIBUTION":
-            return {"uncertainty_type": kinds.TRIANGULAR, "centre": value("mode"), **bounds}
-        case "UNIFORM_DISTRIBUTION":
-            return {"uncertainty_type": kinds.UNIFORM, **bounds}
-        case _:
-            return {"uncertainty_type": kinds.UNSUPPORTED}
+def _count_uncertain(parameters: list[Document], subject: str, coverage: Coverage) -> None:
+    coverage.add_one(
+        "uncertainty not used",
+        "Formulas are evaluated once, so the distribution of a parameter is not drawn from.",
+        subject,
+        sum(bool(parameter.get("uncertainty")) for parameter in parameters),
+    )
 
 
-def _shares(process: Document, exchanges: list[Document]) -> list[Share]:
-    """The factors of the process's default allocation method."""
-    method = process.get("defaultAllocationMethod")
-    if method not in _ALLOCATIONS:
-        return []
-    # `internalId` alone repeats within some processes of US LCI.
-    indexes = defaultdict(list)
-    for index, exchange in enumerate(exchanges):
-        indexes[exchange.get("internalId"), exchange["flow"]["@id"]].append(index)
-        indexes[exchange.get("internalId"), None].append(index)
-    shares = []
-    for factor in process.get("allocationFactors") or []:
-        if factor.get("allocationType") != method:
-            continue
-        product, value = factor["product"]["@id"], number(factor.get("value", 0), "an allocation factor")
-        if method != "CAUSAL_ALLOCATION":
-            shares.append(Share(product, None, value))
-        elif target := factor.get("exchange"):
-            key = target.get("internalId"), (target.get("flow") or {}).get("@id")
-            shares += [Share(product, index, value) for index in indexes[key]]
-    return shares
+def _in_systems(
+    processes: list[_Process],
+    systems: list[ProductSystem],
+    catalog: Catalog,
+    shared: Parameters,
+    coverage: Coverage,
+) -> tuple[list[Dataset], set[str]]:
+    """The data sets with the systems' links, and the ids of those among them that belong to one system."""
+
+    def usual(process: _Process, dataset: Dataset) -> Dataset:
+        return linked(dataset, process.numbers, agreed_links(systems, dataset.activity_id), overrule=False)
+
+    def as_in(system: ProductSystem) -> Iterator[tuple[str, Dataset]]:
+        scope, members = Scope({**shared, **system.redefined.get(None, {})}), system.members
+        for process in processes:
+            if (process_id := (dataset := process.dataset).activity_id) in members:
+                if process.document and system.redefined:
+                    dataset = read_process(
+                        process.document, dataset.file, catalog, scope, system.redefined.get(process_id)
+                    )
+                yield (
+                    process_id,
+                    linked(
+                        usual(process, dataset),
+                        process.numbers,
+                        system.links.get(process_id, {}),
+                        overrule=True,
+                    ),
+                )
+
+    datasets = [usual(process, process.dataset) for process in processes]
+    by_id = {dataset.activity_id: dataset for dataset in datasets}
+    copies = [copy for system in systems for copy in own_copies(system, by_id, dict(as_in(system)))]
+    private = {copy.activity_id for copy in copies}
+    coverage.add(
+        "product system with own processes",
+        "Its links or parameters are not those of its processes. The process with its id has its score.",
+        pl.DataFrame({"subject": [system.name for system in systems if system.id in private]}),
+    )
+    plain = {
+        system.id: system.reference for system in systems if system.reference and system.id not in private
+    }
+    return [with_providers(dataset, plain) if plain else dataset for dataset in (*datasets, *copies)], private
+
+
+def _naming_absent(datasets: list[Dataset], libraries: list[str], coverage: Coverage) -> list[Dataset]:
+    if not libraries:
+        return datasets
+    reason = "The export relies on it, so its processes supply nothing. Give it in inventory.libraries."
+    for name in libraries:
+        logging.getLogger("tradewind").warning("The library %s is missing. %s", name, reason)
+        coverage.add_one("library missing", reason, name)
+    hint = f". The export relies on {', '.join(libraries)}; give that in inventory.libraries"
+    return [replace(d, fault=d.fault.rstrip(".") + hint) if d.fault else d for d in datasets]

@@ -8,6 +8,8 @@ from tradewind.inventory.datasets import MalformedError, number
 from tradewind.units import conversion, why_not
 
 Document = dict[str, Any]
+DAMAGE = "@damage"
+"""The key under which a document that was read only in part says what is wrong with its file."""
 
 _MASS = "93a60a56-a3c8-11da-a746-0800200b9a66"  # openLCA's reference data: mass, in kg
 _FLOW_KINDS = ("ELEMENTARY_FLOW", "PRODUCT_FLOW", "WASTE_FLOW")
@@ -16,6 +18,11 @@ _FLOW_KINDS = ("ELEMENTARY_FLOW", "PRODUCT_FLOW", "WASTE_FLOW")
 def flag(document: Document, key: str) -> bool:
     """Schema 1's `input` is schema 2's `isInput`, and so on."""
     return bool(document.get(key) or document.get(f"is{key[0].upper()}{key[1:]}"))
+
+
+def compartment_of(path: list[str]) -> str:
+    names = [name.strip() for name in path]
+    return "::".join(name for name in names if name and name.lower() != "elementary flows")
 
 
 @dataclass(frozen=True)
@@ -68,6 +75,8 @@ class Catalog:
 
     def _described(self, flow: Document) -> Flow:
         name = str(flow.get("name", flow["@id"]))
+        if damage := flow.get(DAMAGE):
+            raise MalformedError(f"the file of the flow {name!r} cannot be read: {damage}")
         if flow.get("flowType") not in _FLOW_KINDS:
             raise MalformedError(
                 f"the export does not tell whether {name!r} is a product or an elementary flow"
@@ -98,8 +107,7 @@ class Catalog:
             path = category.split("/")
         else:
             path = self._chain(category) if category else flow.get("categoryPath") or []
-        names = [name.strip() for name in path]
-        return "::".join(name for name in names if name and name.lower() != "elementary flows")
+        return compartment_of(path)
 
     def _chain(self, reference: Document) -> list[str]:
         """Schema 1: the names from the root down to this category."""
