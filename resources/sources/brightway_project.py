@@ -57,12 +57,15 @@ def project_folder(path: Path, project: str | None) -> Path:
     with reading(path / "projects.db") as database:
         names = [name for (name,) in database.execute("SELECT name FROM projectdataset ORDER BY name")]
     project = chosen(project, [name for name in names if name != "default"] or names, names, path, "project")
-    # A folder's name ends in the MD5 of the project's: whole in Brightway 2, and cut short in 2.5.
-    mark = hashlib.md5(project.encode(), usedforsecurity=False).hexdigest()[:8]
-    for folder in sorted(path.glob(f"*.{mark}*")):
+    for folder in sorted(path.glob(f"*.{name_mark(project)}*")):
         if (folder / DATABASE_FILE).is_file():
             return folder
     raise InputError(path, f"has no folder with a database for the project {project!r}")
+
+
+def name_mark(name: str) -> str:
+    """A file or folder is named with an MD5: whole in Brightway 2, and cut short in 2.5."""
+    return hashlib.md5(name.encode(), usedforsecurity=False).hexdigest()[:8]
 
 
 def chosen(asked: str | None, likely: list[str], present: list[str], path: Path, what: str) -> str:

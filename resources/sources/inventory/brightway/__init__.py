@@ -1,6 +1,8 @@
 """A database of a Brightway 2 or 2.5 project, with the databases that it draws on."""
 
+import json
 import logging
+import math
 import sqlite3
 from collections.abc import Iterator
 from itertools import islice
@@ -17,35 +19,78 @@ from tradewind.units import UNKNOWN
 
 from ....files.workers import map_in_workers, worker_count
 from ...brightway_project import DATABASE_FILE, chosen, load_pickle, project_folder, reading
-from .graph import EDGES, NODES, PROCESS_TYPES, inventory_of
+from .arrays import array_edges, array_file
+from .graph import EDGES, NODES, PROCESS_TYPES, TAKES, TREATS, inventory_of
 
 logger = logging.getLogger("tradewind")
 _BATCH_ROWS = 5_000
 _FEWEST_FOR_WORKERS = 300_000  # fewer are unpickled before a worker has started
 _UNITS = {"ton": "metric ton"}  # Brightway's importers write "ton" for t, so here it is not ambiguous
 _NO_UNCERTAINTY = (None,) * 5
+_BACKENDS = ("sqlite", "iotable", "multifunctional", "functional_sqlite")
+_MALFORMED = (InputError, KeyError, AttributeError, TypeError, ValueError, IndexError)
 
 
 def brightway_files(path: Path, project: str | None) -> list[Path]:
-    return [project_folder(path, project) / DATABASE_FILE]
+    folder = project_folder(path, project)
+    tables = [name for name, about in _databases(folder).items() if about["backend"] == "iotable"]
+    return [folder / DATABASE_FILE, *filter(None, (array_file(folder, name) for name in tables))]
 
 
 def read_brightway(path: Path, project: str | None, database: str | None, coverage: Coverage) -> Inventory:
-    file = project_folder(path, project) / DATABASE_FILE
+    folder = project_folder(path, project)
+    file, listed = folder / DATABASE_FILE, _databases(folder)
     notice = "Brightway keeps its records as pickles. Only plain data in them is loaded, and no code is run."
     logger.info(notice)
     with reading(file) as connection:
-        query = "SELECT DISTINCT database FROM activitydataset WHERE coalesce(type, 'process') IN (?, ?)"
-        with_processes = sorted(name for (name,) in connection.execute(query, PROCESS_TYPES))
-        waiting = {chosen(database, with_processes, with_processes, file, "database")}
+        types = connection.execute("SELECT DISTINCT database, coalesce(type, 'process') FROM activitydataset")
+        likely = {name for name, kind in types if kind in (*PROCESS_TYPES, "multifunctional")}
+        present = likely | {name for name, about in listed.items() if about["backend"] not in _BACKENDS}
+        waiting = {chosen(database, sorted(likely or present), sorted(present), file, "database")}
         nodes, edges, done = [], [], set()
         while waiting:
             done.add(name := min(waiting))
-            nodes.append(_frame(_nodes(connection, name, file), NODES, file))
-            edges.append(_all_edges(connection, name, file))
+            backend = _backend(name, listed.get(name, {}), folder, coverage)
+            nodes.append(_frame(_nodes(connection, name, backend, file), NODES, file))
+            edges.append(
+                array_edges(connection, folder, name)
+                if backend == "iotable"
+                else _all_edges(connection, name, file)
+            )
             waiting = (waiting | set(edges[-1]["input_database"].unique())) - done
     coverage.add_one("pickle read", notice, file.name, sum(frame.height for frame in (*nodes, *edges)))
-    return inventory_of(pl.concat(nodes), pl.concat(edges), file, coverage)
+    inventory = inventory_of(pl.concat(nodes), pl.concat(edges), coverage)
+    if inventory.faults.height == inventory.processes.height:
+        name, fault = (
+            inventory.faults.join(inventory.processes, on="process_id")
+            .select("name", "fault")
+            .sort("name")
+            .row(0)
+        )
+        raise InputError(file, f"no process can be scored, such as {name!r}. {fault}")
+    return inventory
+
+
+def _databases(folder: Path) -> dict[str, dict[str, Any]]:
+    if not (file := folder / "databases.json").is_file():
+        return {}
+    try:
+        return {name: {"backend": "sqlite"} | about for name, about in json.loads(file.read_bytes()).items()}
+    except (OSError, ValueError, TypeError, AttributeError) as error:
+        raise InputError(file, f"cannot be read as Brightway's list of databases ({error})") from None
+
+
+def _backend(database: str, about: dict[str, Any], folder: Path, coverage: Coverage) -> str:
+    if (backend := about.get("backend", "sqlite")) not in _BACKENDS:
+        cause = (
+            f"the database {database!r} has the backend {backend!r}, and only {', '.join(_BACKENDS)} are read"
+        )
+        raise InputError(folder, cause)
+    if backend == "multifunctional" and about.get("dirty"):
+        reason = "It was edited after it was last allocated. Call its process() in Brightway, and run again."
+        logger.warning("The allocation of %s may be outdated. %s", database, reason)
+        coverage.add_one("allocation outdated", reason, database)
+    return backend
 
 
 def _all_edges(connection: sqlite3.Connection, database: str, file: Path) -> pl.DataFrame:
@@ -75,23 +120,39 @@ def _frame(rows: Iterator[tuple], schema: pl.Schema, file: Path) -> pl.DataFrame
     return pl.concat([pl.DataFrame(schema=schema), *parts], rechunk=True)
 
 
-def _nodes(connection: sqlite3.Connection, database: str, file: Path) -> Iterator[tuple]:
-    query = "SELECT code, coalesce(type, 'process'), data FROM activitydataset WHERE database = ?"
-    for code, kind, content in connection.execute(query, [database]):
-        node = load_pickle(content, file)
-        location = node.get("location") or GLOBAL
-        yield (
-            database,
-            code,
-            kind,
-            node.get("name") or code,
-            node.get("reference product"),
-            location[-1] if isinstance(location, tuple | list) else location,
-            _UNITS.get(unit := node.get("unit"), unit) or UNKNOWN,
-            "::".join(map(str, node.get("categories") or ())),
-            node.get("activity"),
-            node.get("activity type") == "system terminated" or bool(node.get("aggregated")),
-        )
+def _nodes(connection: sqlite3.Connection, database: str, backend: str, file: Path) -> Iterator[tuple]:
+    query = "SELECT code, coalesce(type, 'process'), name, data FROM activitydataset WHERE database = ?"
+    for code, kind, name, content in connection.execute(query, [database]):
+        try:
+            described = _described(load_pickle(content, file), code, backend)
+        except _MALFORMED as error:
+            described = _described({"name": name}, code, backend) | {"fault": _fault("Its record", error)}
+        described |= {"database": database, "code": code, "type": kind}
+        yield tuple(map(described.get, NODES))
+
+
+def _described(node: dict[str, Any], code: str, backend: str) -> dict[str, Any]:
+    location = node.get("location") or GLOBAL
+    processor = node.get("processor") if backend == "functional_sqlite" else None
+    share = node.get("allocation_factor") if processor else None
+    return {
+        "name": node.get("name") or code,
+        "product": node.get("reference product") or (node.get("product") if processor else None),
+        "location": location[-1] if isinstance(location, tuple | list) else location,
+        "unit": _UNITS.get(unit := node.get("unit", ""), unit) or UNKNOWN,
+        "compartment": "::".join(map(str, node.get("categories") or ())),
+        "activity_id": node.get("activity"),
+        "aggregated": node.get("activity type") == "system terminated" or bool(node.get("aggregated")),
+        "processor": processor[1] if processor else None,
+        "share": None if share is None or math.isnan(share) else float(share),
+        "parent": (node.get("mf_parent_key") or (None, None))[1],
+    }
+
+
+def _fault(record: str, error: Exception) -> str:
+    return (
+        f"{record} {error.cause}." if isinstance(error, InputError) else f"{record} is malformed ({error!r})."
+    )
 
 
 def _edges(
@@ -105,12 +166,20 @@ def _edges(
     for output, input_database, input_code, kind, content in connection.execute(
         query, [database, first, last]
     ):
-        edge = load_pickle(content, file)
-        about = (edge.get("production volume"), _mass(edge)) if kind == "production" else (None, None)
-        spread = _NO_UNCERTAINTY
-        if (law := edge.get("uncertainty type", edge.get("uncertainty_type", 0))) > 1:
-            spread = (law, edge.get("loc"), edge.get("scale"), edge.get("minimum"), edge.get("maximum"))
-        yield (database, output, input_database, input_code, kind, float(edge["amount"]), *about, *spread)
+        ends = (database, output, input_database, input_code)
+        try:
+            edge = load_pickle(content, file)
+            if not math.isfinite(amount := float(edge["amount"])):
+                raise ValueError(f"the amount is {amount}")
+            about = (edge.get("production volume"), _mass(edge)) if kind == "production" else (None, None)
+            spread = _NO_UNCERTAINTY
+            if (law := edge.get("uncertainty type") or edge.get("uncertainty_type") or 0) > 1:
+                spread = (law, edge.get("loc"), edge.get("scale"), edge.get("minimum"), edge.get("maximum"))
+            role = TREATS if "functional" in edge and edge["functional"] and kind in TAKES else kind
+            yield (*ends, role, None, amount, *about, *spread)
+        except _MALFORMED as error:
+            fault = _fault(f"Its exchange with {input_database}/{input_code}", error)
+            yield (*ends, kind, fault, 1.0, None, None, *_NO_UNCERTAINTY)
 
 
 def _mass(edge: dict[str, Any]) -> float | None:
