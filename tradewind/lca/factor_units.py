@@ -10,6 +10,7 @@ UNIT_COLUMNS = ("flow_name", "flow_unit", "own_unit", "scale")
 
 # ecoinvent's units, by the start of a flow's name. The first that fits counts, and any other flow is in kg.
 _ECOINVENT_UNITS = {
+    r"occupation, arable, \w+ tillage \(obsolete\)": "m2",
     r"occupation, ": "m2*year",
     r"transformation, ": "m2",
     r"volume occupied, reservoir": "m3*year",

@@ -1,10 +1,16 @@
 """Matching a method's factors to an inventory's flows."""
 
+from itertools import product
+
 import polars as pl
 
 from tradewind.coverage import Coverage
 from tradewind.errors import InputError
+from tradewind.lca.characterize import locate_factors
+from tradewind.lca.compartments import compartment_key, lineage
 from tradewind.lca.factor_units import UNIT_COLUMNS, per_own_unit
+from tradewind.places.geography import Geography
+from tradewind.places.in_names import named_places
 from tradewind.tables.impact import CATEGORIES, FACTORS
 
 FACTOR_ROWS = pl.Schema(
@@ -14,36 +20,68 @@ FACTOR_ROWS = pl.Schema(
     | {"factor": pl.Float64(), "row": pl.Int64()}
 )
 _CATEGORY = ["method", "category"]
+_KEYS = pl.Schema(
+    dict.fromkeys(("flow_id", "name_key", "compartment_key"), pl.String())
+    | {"way": pl.Int32(), "from_parent": pl.Boolean()}
+)
 
 
-def match_flows(rows: pl.DataFrame, flows: pl.DataFrame, source: str, coverage: Coverage) -> pl.DataFrame:
-    """Each flow's factors: by its id, else by name and compartment, else by a name without a compartment.
+def pair_flows(rows: pl.DataFrame, flows: pl.DataFrame, *, parents: bool = False) -> pl.DataFrame:
+    """The rows that fit each flow best in each category, with that flow's `flow_id`.
+
+    They fit by id, else by name and compartment, else by name and a compartment's `parents`, else by a name
+    without a compartment. A name that ends in a place is then tried without it.
+    """
+    compartments = rows.select("compartment").unique().with_columns(compartment_key=compartment_key())
+    rows = rows.join(compartments, on="compartment", how="left").with_columns(
+        id_key=pl.col("flow_id").str.to_lowercase(), name_key=pl.col("flow").str.to_lowercase()
+    )
+    ids = flows.select(
+        "flow_id", id_key=pl.col("flow_id").str.to_lowercase(), way=pl.lit(0, pl.Int32), from_parent=False
+    )
+    rows = rows.drop("flow_id")
+    named = rows.filter(pl.col("compartment").is_not_null() | pl.col("id_key").is_null())
+    by_name = named.join(_name_keys(flows, parents), on=["name_key", "compartment_key"], nulls_equal=True)
+    paired = pl.concat([rows.join(ids, on="id_key"), by_name])
+    return paired.filter(pl.col("way") == pl.col("way").min().over(*_CATEGORY, "flow_id"))
+
+
+def _name_keys(flows: pl.DataFrame, parents: bool) -> pl.DataFrame:
+    substances = dict(named_places(flows["name"]).select("name", "substance").iter_rows())
+    keys = []
+    for flow_id, name, own in flows.select("flow_id", "name", compartment_key()).iter_rows():
+        compartments = [*(lineage(own) if parents else [own]), None]
+        tries = product(filter(None, (name, substances.get(name))), compartments)
+        keys += [
+            (flow_id, text.lower(), key, way, key not in (own, None))
+            for way, (text, key) in enumerate(tries, 1)
+        ]
+    return pl.DataFrame(keys, _KEYS, orient="row")
+
+
+def match_flows(
+    rows: pl.DataFrame, flows: pl.DataFrame, source: str, coverage: Coverage, *, parents: bool = False
+) -> pl.DataFrame:
+    """Each flow's factors, from the rows that `pair_flows` finds.
 
     A factor is converted from its `flow_unit` to the flow's `unit`. `flows` may have a `scale`, which takes
     the place of that conversion.
     """
-    flows = flows.select(
+    about = flows.select(
         "flow_id",
-        id_key=pl.col("flow_id").str.to_lowercase(),
-        name_key=pl.col("name").str.to_lowercase(),
-        place_key=compartment_key(),
         scale=pl.col("scale") if "scale" in flows.columns else pl.lit(None, pl.Float64),
         flow_name="name",
         own_unit="unit",
+        subject=pl.format("{} ({})", "name", "compartment"),
     )
-    rows = rows.rename({"flow_id": "id_key"}).with_columns(
-        pl.col("id_key").str.to_lowercase(), name_key=pl.col("flow").str.to_lowercase()
+    paired = pair_flows(rows, flows, parents=parents).join(about, on="flow_id")
+    coverage.add(
+        "factor of the parent compartment",
+        "A category has no factor for the flow's own compartment, and the study asks for its parent's.",
+        paired.filter("from_parent").unique([*_CATEGORY, "flow_id"]).select("subject"),
     )
-    compartments = rows.select("compartment").unique().with_columns(place_key=compartment_key())
-    rows = rows.join(compartments, on="compartment", how="left")
-    anywhere = rows.filter(pl.col("compartment").is_null(), pl.col("id_key").is_null())
-    ways = [(rows, ["id_key"]), (rows, ["name_key", "place_key"]), (anywhere, ["name_key"])]
     key = [*_CATEGORY, "flow_id", "location"]
-    matched = pl.concat(
-        some.join(flows, on=on).select(*key, "row", "factor", *UNIT_COLUMNS, way=way)
-        for way, (some, on) in enumerate(ways)
-    )
-    best = matched.filter(pl.col("way") == pl.col("way").min().over(*_CATEGORY, "flow_id"))
+    best = paired.select(*key, "row", "factor", *UNIT_COLUMNS)
     # The same factor in two units differs in its last digits once converted.
     converted = per_own_unit(best, source, coverage).with_columns(rounded=pl.col("factor").round_sig_figs(12))
     distinct = converted.sort("row").unique([*key, "rounded"], keep="first", maintain_order=True)
@@ -61,6 +99,17 @@ def numbered(categories: pl.DataFrame, factors: pl.DataFrame) -> tuple[pl.DataFr
     """The `categories` and `factors` tables."""
     categories = categories.sort(_CATEGORY).with_columns(category_key=pl.int_range(pl.len()))
     return CATEGORIES.conform(categories), FACTORS.arrange(factors.join(categories, on=_CATEGORY))
+
+
+def at_named_places(factors: pl.DataFrame, flows: pl.DataFrame, geography: Geography) -> pl.DataFrame:
+    """The `factors`, in which the default of a flow such as `Water, river, ES` is its place's factor."""
+    places = flows.join(named_places(flows["name"]), on="name").select("flow_id", location="place")
+    if places.is_empty():
+        return factors
+    defaults = locate_factors(places, factors, geography).filter(pl.col("rule") != "none")
+    defaults = FACTORS.conform(defaults.with_columns(location=None))
+    kept = factors.join(defaults, on=["category_key", "flow_id", "location"], how="anti", nulls_equal=True)
+    return FACTORS.arrange(pl.concat([kept, defaults]))
 
 
 def count_unmatched(
@@ -86,9 +135,3 @@ def count_unmatched(
             subject=pl.format("{}: {}", *_CATEGORY)
         ),
     )
-
-
-def compartment_key() -> pl.Expr:
-    """`Air/unspecified`, `emission::air` and `air` are one compartment."""
-    parts = pl.col("compartment").str.to_lowercase().str.replace_all(r"\s*(::|/|\|)\s*", "::")
-    return parts.str.replace(r"(::unspecified|::)$", "").str.replace(r"^emission::", "")

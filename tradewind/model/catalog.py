@@ -10,8 +10,8 @@ from typing import Literal, NamedTuple
 import polars as pl
 
 from tradewind.hs import headings_of, normal_hs, span
+from tradewind.lca.compartments import compartment_key
 from tradewind.lca.finder import split_places
-from tradewind.lca.matching import compartment_key
 from tradewind.places import is_known, place_code
 from tradewind.units import measured_in
 

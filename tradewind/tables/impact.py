@@ -29,6 +29,17 @@ FACTORS = Table(
     ),
 )
 
+FACTOR_GAPS = Table(
+    "factor_gaps",
+    "Flows that have no factor in a category, although a flow like them has one.",
+    key=("category_key", "flow_id"),
+    columns=(
+        CATEGORY_KEY,
+        FLOW_ID,
+        Column("similar", TEXT, "The flow that has a factor, with its compartment."),
+    ),
+)
+
 LOCATED_FACTORS = Table(
     "located_factors",
     "The factor chosen at each place, for flows that a category characterizes by place.",

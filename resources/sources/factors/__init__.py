@@ -2,20 +2,37 @@
 
 from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 import polars as pl
 
 from tradewind.coverage import Coverage
 from tradewind.errors import InputError, suggestion
 from tradewind.lca.factor_units import has_placeholder_units
-from tradewind.lca.matching import FACTOR_ROWS, match_flows, numbered
+from tradewind.lca.gaps import find_gaps
+from tradewind.lca.located_checks import count_faults, find_faults, without_wrong
+from tradewind.lca.matching import FACTOR_ROWS, at_named_places, match_flows, numbered, pair_flows
+from tradewind.tables.impact import FACTOR_GAPS
 from tradewind.units import UNKNOWN
 
 from ...study import Study
+from ...study.geography import load_geography
 from ...study.keys.impact import Method
 from ..inventory.formats import Format, detect_format
+from .package import package_method_files, read_package_method
+from .project import project_method_files, read_project_method
 from .published import PUBLISHED, published_files, read_published
 from .tables import read_crosswalk, read_factor_table
+
+_NO_ROWS = pl.DataFrame(schema=FACTOR_ROWS)
+
+
+class Methods(NamedTuple):
+    """The tables `categories`, `factors` and `factor_gaps`."""
+
+    categories: pl.DataFrame
+    factors: pl.DataFrame
+    gaps: pl.DataFrame
 
 
 def factor_files(study: Study, _partition: str | None = None) -> Iterator[Path]:
@@ -23,33 +40,60 @@ def factor_files(study: Study, _partition: str | None = None) -> Iterator[Path]:
         yield from filter(None, (method.path, method.crosswalk))
         if method.name in PUBLISHED:
             yield from published_files(method, study)
+        elif method.name and _is_package(study):
+            yield from package_method_files(study)
         elif method.name:
-            from .project import project_method_files
-
-            yield from project_method_files(method.name, study)
+            yield from project_method_files(method, study)
 
 
 def read_factors(study: Study, flows: pl.DataFrame, coverage: Coverage) -> tuple[pl.DataFrame, pl.DataFrame]:
     """The `categories` and `factors` tables."""
+    return read_methods(study, flows, coverage)[:2]
+
+
+def read_methods(
+    study: Study, flows: pl.DataFrame, coverage: Coverage, release: str | None = None
+) -> Methods:
+    """The study's methods, matched to `flows`. `release` is that of ecoinvent, if the data tells it."""
     flows = _with_true_units(study, flows, coverage)
-    nothing = pl.DataFrame(schema=FACTOR_ROWS)
-    categories, factors = (
-        [nothing.select("method", "category", "unit")],
-        [match_flows(nothing, flows, "", coverage)],
-    )
-    for method in study.impact.methods:
-        source = str(method.path or method.name)
-        rows = _kept(_rows(method, study, coverage), method, study)
-        ours = read_crosswalk(method.crosswalk, flows, coverage) if method.crosswalk else flows
-        factors.append(match_flows(rows, ours, source, coverage))
-        categories.append(rows.select("method", "category", "unit").unique())
-    every = pl.concat(categories)
+    none = match_flows(_NO_ROWS, flows.clear(), "", coverage)
+    parts = [(_NO_ROWS.select("method", "category", "unit"), none, find_gaps(_NO_ROWS, none, flows.clear()))]
+    parts += [_read_method(method, study, flows, release, coverage) for method in study.impact.methods]
+    every, matched, gaps = (pl.concat(frames) for frames in zip(*parts, strict=True))
     for name, category, _ in (
         every.filter(pl.struct("method", "category").is_duplicated()).head(1).iter_rows()
     ):
         cause = f"the category {category!r} of {name!r} is given twice, or with two units"
         raise InputError(study.file, cause, "impact.methods")
-    return numbered(every, pl.concat(factors))
+    categories, factors = numbered(every, matched)
+    gaps = FACTOR_GAPS.arrange(gaps.join(categories, on=["method", "category"]))
+    return Methods(categories, at_named_places(factors, flows, load_geography()), gaps)
+
+
+def _read_method(
+    method: Method, study: Study, flows: pl.DataFrame, release: str | None, coverage: Coverage
+) -> tuple[pl.DataFrame, pl.DataFrame, pl.DataFrame]:
+    """One method's categories, factors and gaps."""
+    ours = read_crosswalk(method.crosswalk, flows, coverage) if method.crosswalk else flows
+    rows = _rows(method, study, ours, release, coverage)
+    # Before categories are left out, since one of those may be what another was copied from.
+    faults = find_faults(rows, derived=method.name in PUBLISHED)
+    rows = _kept(rows, method, study)
+    categories = rows.select("method", "category", "unit").unique()
+    faults = faults.join(categories, on=["method", "category"], how="semi")
+    rows, parents = without_wrong(rows, faults), method.parent_compartments
+    count_faults(pair_flows(faults, ours, parents=parents), coverage)
+
+    # A database's own method means the very flows that it lists, and no namesakes.
+    by_id_alone = method.name and method.name not in PUBLISHED and not (parents or method.crosswalk)
+    usable = rows.with_columns(flow=pl.lit(None, pl.String)) if by_id_alone else rows
+    matched = match_flows(usable, ours, str(method.path or method.name), coverage, parents=parents)
+    named = pl.concat([ours.select(flows.columns), flows.join(ours, on="flow_id", how="anti")])
+    return categories, matched, find_gaps(rows, matched, named)
+
+
+def _is_package(study: Study) -> bool:
+    return detect_format(study.inventory.path) is Format.JSON_LD
 
 
 def _with_true_units(study: Study, flows: pl.DataFrame, coverage: Coverage) -> pl.DataFrame:
@@ -61,18 +105,18 @@ def _with_true_units(study: Study, flows: pl.DataFrame, coverage: Coverage) -> p
     return flows.with_columns(unit=pl.lit(UNKNOWN))
 
 
-def _rows(method: Method, study: Study, coverage: Coverage) -> pl.DataFrame:
+def _rows(
+    method: Method, study: Study, flows: pl.DataFrame, release: str | None, coverage: Coverage
+) -> pl.DataFrame:
     if method.path:
         rows = read_factor_table(method.path, method, coverage)
     elif method.name in PUBLISHED:
-        rows = read_published(method, study, coverage)
+        rows = read_published(method, study, coverage, flows, release)
+    elif _is_package(study):
+        rows = read_package_method(str(method.name), study, flows, coverage)
     else:
-        from .project import read_project_method
-
-        rows = read_project_method(str(method.name), study, coverage)
-    return pl.concat([pl.DataFrame(schema=FACTOR_ROWS), rows], how="diagonal_relaxed").select(
-        FACTOR_ROWS.names()
-    )
+        rows = read_project_method(method, study, flows, coverage)
+    return pl.concat([_NO_ROWS, rows], how="diagonal_relaxed").select(FACTOR_ROWS.names())
 
 
 def _kept(rows: pl.DataFrame, method: Method, study: Study) -> pl.DataFrame:

@@ -2,8 +2,7 @@
 
 import hashlib
 import os
-import re
-from collections import Counter
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
@@ -13,7 +12,9 @@ from platformdirs import user_cache_path
 
 from tradewind.coverage import Coverage
 from tradewind.errors import InputError, suggestion
+from tradewind.lca.compartments import compartment_key
 from tradewind.lca.factor_units import ecoinvent_unit
+from tradewind.places.in_names import named_places
 
 from ...files.atomic import replacing
 from ...files.hidden import is_hidden
@@ -22,15 +23,79 @@ from ...study.curated import curated_path
 from ...study.geography import load_geography
 from ...study.keys.impact import Method
 from ...study.profile import load_profile
+from .migrations import flow_renames
 
 PUBLISHED = {"EF 3.1": "EF", "IMPACT World+": "IW", "ReCiPe 2016": "ReCiPe"}
-_NEWEST = "3.12"
+_RELEASES = ("3.10", "3.11", "3.12")
+_NEWEST = _RELEASES[-1]
+_FLOW = ["name_key", "compartment_key"]
 
 
-def published_files(method: Method, study: Study) -> dict[Path, tuple[str, str]]:
+def published_files(method: Method, study: Study) -> list[Path]:
+    """Those of every release, since the inventory decides which are read."""
+    return [file for release in _RELEASES for file in _workbooks(method, study, release)]
+
+
+def read_published(
+    method: Method,
+    study: Study,
+    coverage: Coverage,
+    flows: pl.DataFrame | None = None,
+    detected: str | None = None,
+) -> pl.DataFrame:
+    """The factors for the profile's release, else the `detected` one, and for `flows` of any other."""
+    stated = load_profile(study).ecoinvent_version or detected
+    if not stated:
+        reason = f"Neither the profile nor the data names a release, so the factors are those for {_NEWEST}."
+        coverage.add_one("ecoinvent version assumed", reason, str(method.name))
+    release = stated if stated in _RELEASES else _RELEASES[0] if stated else _NEWEST
+    rows = _read_release(method, study, release)
+    if flows is None or detected == release:
+        return rows
+    return pl.concat([rows, *_of_other_releases(method, study, release, rows, flows, coverage)])
+
+
+def _of_other_releases(
+    method: Method, study: Study, release: str, rows: pl.DataFrame, flows: pl.DataFrame, coverage: Coverage
+) -> Iterator[pl.DataFrame]:
+    """Rows for the flows that `rows` lack: under their other name, else from another release's workbooks."""
+    places = named_places(flows["name"])
+    wanted = _keyed(
+        flows.select("compartment", flow=pl.col("name").replace(places["name"], places["substance"]))
+    )
+    missing = (
+        wanted.select(_FLOW).unique().join(_keyed(rows.unique(["flow", "compartment"])), on=_FLOW, how="anti")
+    )
+    for other in sorted(_RELEASES, key=lambda other: abs(_RELEASES.index(other) - _RELEASES.index(release))):
+        if missing.is_empty():
+            return
+        theirs = rows if other == release else _read_release(method, study, other)
+        renames = _keyed(flow_renames()).join(missing, on=_FLOW, how="semi")
+        renamed = (
+            theirs.rename({"flow": "other_flow", "compartment": "other_compartment"})
+            .join(renames, on=["other_flow", "other_compartment"])
+            .filter(pl.col("rank") == pl.col("rank").min().over(_FLOW))
+            .with_columns(pl.col("factor") * pl.col("scale"))
+        )
+        for offered in (_keyed(theirs), renamed):
+            found = offered.join(missing, on=_FLOW, how="semi")
+            missing = missing.join(found, on=_FLOW, how="anti")
+            coverage.add(
+                "flow of another release",
+                f"The factors for ecoinvent {release} lack this name, so another release's was used.",
+                found.unique(_FLOW).select(subject=pl.format("{} ({})", "flow", "compartment")),
+            )
+            yield found.select(rows.columns)
+
+
+def _keyed(rows: pl.DataFrame) -> pl.DataFrame:
+    compartments = rows.select("compartment").unique().with_columns(compartment_key=compartment_key())
+    return rows.join(compartments, on="compartment").with_columns(name_key=pl.col("flow").str.to_lowercase())
+
+
+def _workbooks(method: Method, study: Study, release: str) -> dict[Path, tuple[str, str]]:
     """The workbook of each category that the study keeps, with that category and its unit."""
-    version = load_profile(study).ecoinvent_version or _NEWEST
-    folder = curated_path(f"{PUBLISHED[str(method.name)]}/ei{version}", f"The method {method.name}")
+    folder = curated_path(f"{PUBLISHED[str(method.name)]}/ei{release}", f"The method {method.name}")
     files = {file: _category_of(file) for file in sorted(folder.glob("*.xlsx")) if not is_hidden(file.name)}
     known = [category for category, _ in files.values()]
     for name in method.categories:
@@ -43,11 +108,8 @@ def published_files(method: Method, study: Study) -> dict[Path, tuple[str, str]]
     return {file: named for file, named in files.items() if named[0] in (method.categories or known)}
 
 
-def read_published(method: Method, study: Study, coverage: Coverage) -> pl.DataFrame:
-    if not load_profile(study).ecoinvent_version:
-        reason = f"The profile names no ecoinvent_version, so flows are matched by their names in {_NEWEST}."
-        coverage.add_one("ecoinvent version assumed", reason, str(method.name))
-    files = published_files(method, study)
+def _read_release(method: Method, study: Study, release: str) -> pl.DataFrame:
+    files = _workbooks(method, study, release)
     with ThreadPoolExecutor(pl.thread_pool_size()) as pool:
         tables = zip(pool.map(_converted, files), files.values(), strict=True)
         rows = pl.concat(
@@ -85,21 +147,20 @@ def _converted(file: Path) -> pl.DataFrame:
 
 def _flows_and_places(names: pl.Series) -> pl.DataFrame:
     """`Ammonia, FR` is ammonia in France. Both flows and places can have commas of their own."""
-    every = set(names.unique())
+    every = names.unique()
     # Exactly the flows that are characterized by place have a variant for the rest of the world.
-    located = {name.removesuffix(", RoW") for name in every if name.endswith(", RoW")}
-    ends = {name: [found.start() for found in re.finditer(", ", name)] for name in every - located}
-    longest = {
-        name: max((end for end in found if name[:end] in located), default=0) for name, found in ends.items()
-    }
-    counts = Counter(name[end + 2 :] for name, end in longest.items() if end)
-    places = {"RoW", *load_geography().regions} | {
-        place for place, count in counts.items() if count > len(located) / 2 > 1
-    }
-    rows = [
-        (name, name[:end], name[end + 2 :])
-        for name, end in longest.items()
-        if end and name[end + 2 :] in places
-    ]
-    rows += [(name, name, None) for name in every - {row[0] for row in rows}]
-    return pl.DataFrame(rows, dict.fromkeys(("name", "flow", "location"), pl.String), orient="row")
+    located = every.filter(every.str.ends_with(", RoW")).str.strip_suffix(", RoW")
+    longest_first = "|".join(map(pl.escape_regex, sorted(located, key=len, reverse=True)))
+    name, place = pl.col("name"), pl.col("location")
+    parts = name.str.extract_groups(f"^(?<flow>{longest_first}), (?<location>.+)$")
+    is_common = (pl.len().over(place) > len(located) / 2) & (len(located) > 2)
+    is_place = (is_common | place.is_in(["RoW", *load_geography().regions])) & place.is_not_null()
+    is_located = is_place & ~name.is_in(located.implode())
+    return (
+        every.to_frame("name")
+        .with_columns(parts=parts)
+        .unnest("parts")
+        .with_columns(
+            flow=pl.when(is_located).then("flow").otherwise(name), location=pl.when(is_located).then(place)
+        )
+    )

@@ -7,10 +7,12 @@ import polars as pl
 from tradewind.coverage import Coverage
 from tradewind.errors import InputError
 from tradewind.places import is_known, place_code
+from tradewind.places.in_names import named_places
 from tradewind.units import UNKNOWN, ratio, split_per, why_not
 
 from ...files.tabular import Field, read_table
 from ...study.keys.impact import Method
+from .ilcd_names import with_ilcd_names
 
 _ALIASES = {
     "method": (),
@@ -54,7 +56,20 @@ def read_factor_table(path: Path, method: Method, coverage: Coverage) -> pl.Data
         for row in table.filter(condition)["row"].head(1):
             raise InputError(path, cause, f"row {row}")
     table = table.with_columns(pl.col("method").fill_null(path.name.split(".")[0]))
+    table = _with_places_from_names(with_ilcd_names(table))
     return _with_place_codes(path, _with_split_units(table), coverage)
+
+
+def _with_places_from_names(table: pl.DataFrame) -> pl.DataFrame:
+    """`Ammonia, FR` is ammonia in France, if the table has ammonia alone or in another place too."""
+    names = table.filter(pl.col("location").is_null())["flow"]
+    places = named_places(names).filter(
+        pl.col("substance").is_duplicated() | pl.col("substance").is_in(names.unique().implode())
+    )
+    table = table.join(places, left_on="flow", right_on="name", how="left", maintain_order="left")
+    return table.with_columns(
+        flow=pl.coalesce("substance", "flow"), location=pl.coalesce("location", "place")
+    )
 
 
 def _with_split_units(table: pl.DataFrame) -> pl.DataFrame:

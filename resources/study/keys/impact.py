@@ -15,7 +15,7 @@ FactorColumn = Literal[
 
 class Method(Section):
     name: str | None = None
-    """`"EF 3.1"`, `"IMPACT World+"`, `"ReCiPe 2016"`, or a method of the Brightway project."""
+    """`"EF 3.1"`, `"IMPACT World+"`, `"ReCiPe 2016"`, or a method that the project or package holds."""
     path: ExistingPath | None = None
     """Or a table of factors."""
     categories: Annotated[tuple[str, ...], ONE_OR_MORE] = ()
@@ -34,6 +34,10 @@ class Method(Section):
     """Keep only rows with these values, as in `{ report = "AR6" }`."""
     crosswalk: ExistingPath | None = None
     """A table that gives the method's `flow` and `compartment` for each `flow_id` of the inventory."""
+    parent_compartments: bool = False
+    """Give a flow that has no factor in its sub-compartment that of the nearest parent, such as `air`."""
+    namespace: str | None = None
+    """For a method that a Brightway project holds several times: the first part of its name."""
 
     @model_validator(mode="before")
     @classmethod

@@ -91,7 +91,7 @@ def test_ef_equals_the_jrcs_own_factors_fresh_and_cached(tmp_path, shared_data):
         )
     assert factors["acidification", "so2", "SE"] != factors["acidification", "so2", None]
     assert factors["climate change", "co2", None] == 1
-    assert len(list(tmp_path.glob("cache/*/*.parquet"))) == 2
+    assert list(tmp_path.glob("cache/*/*.parquet"))
     assert factors_of(tmp_path, entry, profile="ecoinvent-3.12")[0] == factors
 
 
