@@ -11,7 +11,7 @@ from tradewind.regionalize import non_traded as products
 from tradewind.regionalize.cloning import clone
 from tradewind.regionalize.originals import Originals
 from tradewind.regionalize.routes import traded_products
-from tradewind.tables.system import COPIES, NON_TRADED, ROUTES, TRADED
+from tradewind.tables.system import COPIES, COUNTRY_ROUTES, NON_TRADED, ROUTES, TRADED
 from tradewind.tables.trade import COMMODITIES, SELECTION
 
 from ..resources.sources.factors import factor_files, read_factors
@@ -62,7 +62,7 @@ def _computed(originals: Originals, study: Study) -> pl.DataFrame:
 
 @stage(
     group="regionalize",
-    writes=[COPIES, ROUTES, TRADED],
+    writes=[COPIES, ROUTES, COUNTRY_ROUTES, TRADED],
     after=["inventory", "non_traded", "commodities", "selection"],
     settings=["regionalize.route_shares", "regionalize.mixes_for"],
 )
@@ -71,7 +71,7 @@ def copies(step: Step) -> None:
     originals, selection = stored_originals(step.upstream), step.read(SELECTION)
     settings = step.study.regionalize
     traded = traded_products(originals, step.read(COMMODITIES), selection, step.coverage)
-    made, routes = clone(
+    made = clone(
         originals,
         traded,
         selection,
@@ -80,6 +80,7 @@ def copies(step: Step) -> None:
         shares_from=settings.route_shares,
         mixes_for=settings.mixes_for,
     )
-    step.write(COPIES, made)
-    step.write(ROUTES, routes)
+    step.write(COPIES, made.copies)
+    step.write(ROUTES, made.routes)
+    step.write(COUNTRY_ROUTES, made.country_routes)
     step.write(TRADED, traded)

@@ -2,9 +2,11 @@
 
 from pathlib import Path
 
+import polars as pl
+
 from tradewind.regionalize.freight import copied_freight
 from tradewind.tables.freight import FREIGHT_ROUTES
-from tradewind.tables.system import MARKET_FREIGHT, PROCESSES
+from tradewind.tables.system import MARKET_FREIGHT, MARKET_PARTS, MARKET_SHARES, PROCESSES
 from tradewind.tables.trade import SELECTION, SUPPLY
 
 from ..resources.study import Study
@@ -27,7 +29,9 @@ def freight(step: Step) -> None:
     """Freight of each new market: the average of the original markets, or by route from each origin."""
     settings = step.study.freight
     originals, processes = stored_originals(step.upstream), step.read(PROCESSES)
-    amounts, routes = copied_freight(originals, processes, step.coverage), FREIGHT_ROUTES.empty()
+    losses = step.upstream.scan(MARKET_SHARES).filter(process_key=pl.col("supplier_key")).collect()
+    amounts = copied_freight(originals, processes, step.read(MARKET_PARTS), losses, step.coverage)
+    routes = FREIGHT_ROUTES.empty()
     if settings.method == "routes":
         from tradewind.freight.markets import mean_hauls, routed_freight
 

@@ -2,7 +2,14 @@
 
 from tradewind.checks import no_dangling
 from tradewind.regionalize.relinking import Linker, amounts_unchanged, technosphere_of
-from tradewind.tables.system import LINKS, MARKET_FREIGHT, MARKET_SHARES, PROCESSES, TECHNOSPHERE
+from tradewind.tables.system import (
+    LINKS,
+    MARKET_FREIGHT,
+    MARKET_PARTS,
+    MARKET_SHARES,
+    PROCESSES,
+    TECHNOSPHERE,
+)
 
 from ..resources.study.profile import stored_originals
 from .framework import Step, stage
@@ -21,7 +28,7 @@ def technosphere(step: Step) -> None:
     """Relinking: copies buy power, heat and waste treatment at home, and goods on national markets."""
     originals, processes = stored_originals(step.upstream), step.read(PROCESSES)
     links = Linker(originals, processes, step.coverage).all_links(
-        step.read(MARKET_SHARES), step.read(MARKET_FREIGHT)
+        *map(step.read, (MARKET_SHARES, MARKET_FREIGHT, MARKET_PARTS))
     )
     inputs = technosphere_of(links, processes)
     step.write(TECHNOSPHERE, inputs)

@@ -19,7 +19,7 @@ _TITLES = {
     "origins": "Origins, in tonnes a year after re-export correction",
     "production": "Production, in tonnes a year",
     "trade": "Imports as read",
-    "routes": "Production routes, the same in every country",
+    "routes": "Production routes: of this country, or for a trade market, of the world",
     "inputs": "Inputs for one unit, and the rule that chose each supplier",
 }
 _TABLE_ROWS = 12

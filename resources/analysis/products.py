@@ -7,18 +7,18 @@ import polars as pl
 
 from tradewind.errors import TradewindError
 from tradewind.report.product import Comparison, by_country, product_page
-from tradewind.tables.system import ROUTES
 from tradewind.tables.trade import PRODUCTION, SELECTION
 
 from ..files.targets import check_target, write_text
 from .provenance import sources_of
 from .reader import Reader
+from .routes import routes_by_country
 
 _CANDIDATES = 12
 
 
 def comparison(reader: Reader, name: str, category: str | None) -> Comparison:
-    chosen, routes = reader.category(category), reader.snapshot.read(ROUTES)
+    chosen = reader.category(category)
     made = reader.processes.filter(pl.col("kind") != "original")
     product = _product(name, made["product"].unique().sort().to_list())
     own = made.filter(product=product)
@@ -27,7 +27,7 @@ def comparison(reader: Reader, name: str, category: str | None) -> Comparison:
     )
     traded = pl.col("hs").is_in(own["hs"].drop_nulls().implode())
     trade = (reader.snapshot.scan(table).filter(traded).collect() for table in (SELECTION, PRODUCTION))
-    countries = by_country(scored, routes.filter(product=product), *trade)
+    countries = by_country(scored, routes_by_country(reader.snapshot, product), *trade)
     world = original = None
     if markets := own.filter(kind="production_market")["process_key"].to_list():
         scores = reader.beside_originals({markets[0]: 1.0})

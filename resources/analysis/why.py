@@ -11,6 +11,7 @@ from tradewind.tables.trade import PRODUCTION, QUANTITY_CHANGES, SELECTION, SUPP
 
 from .provenance import facts, setting
 from .reader import Reader
+from .routes import routes_by_country
 
 _TRADE_MARKETS = ("consumption_market", "production_market")
 
@@ -24,7 +25,9 @@ def explanation(reader: Reader, text: str, category: str | None) -> dict[str, pl
     if process["hs"] is not None and process["kind"] != "original":
         parts |= _trade(reader, process, inputs)
     if process["kind"] != "original":
-        routes = reader.snapshot.read(ROUTES).filter(product=process["product"])
+        routes = routes_by_country(reader.snapshot, process["product"]).filter(location=process["location"])
+        if routes.is_empty() or process["kind"] in _TRADE_MARKETS:
+            routes = reader.snapshot.read(ROUTES).filter(product=process["product"])
         parts["routes"] = routes.select("name", "share", "basis")
     parts["inputs"] = inputs.drop("product", "kind")
     sources = facts(reader.snapshot, reader.scenario, process["hs"]) | {

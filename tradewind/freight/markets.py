@@ -6,7 +6,7 @@ import polars as pl
 from tradewind.coverage import Coverage
 from tradewind.frames import share_of, total
 from tradewind.places.geography import GLOBAL, ROW
-from tradewind.regionalize.markets import TRADE_MARKETS
+from tradewind.regionalize.kinds import TRADE_MARKETS
 from tradewind.regionalize.originals import Originals
 from tradewind.regionalize.profile import matches
 from tradewind.units import converts_to, measured_in

@@ -19,7 +19,7 @@ _ECOINVENT_UNITS = {
     r"argon-40$": "kg",
     r"([a-z]+-\d{1,3}m?($|, )|tritium$|[a-z]+[ -]alpha$|radioactive species|[a-z ]+, radioactive)": "kBq",
 }
-_WATER = r"(?i)^water($|, )"
+WATER = r"(?i)^water($|, )"
 _WATER_KG_PER_M3 = 1000.0
 
 
@@ -48,8 +48,8 @@ def per_own_unit(matched: pl.DataFrame, source: str, coverage: Coverage) -> pl.D
     A factor without a `flow_unit` is per the flow's own unit, and a flow without a unit is in the factor's.
     """
     is_stated = pl.col("flow_unit").is_not_null() & (pl.col("own_unit") != UNKNOWN)
-    as_water = pl.when(pl.col("flow_name").str.contains(_WATER)).then(
-        _water_m3("own_unit") / _water_m3("flow_unit")
+    as_water = pl.when(pl.col("flow_name").str.contains(WATER)).then(
+        water_m3("own_unit") / water_m3("flow_unit")
     )
     forms = (
         matched.select(UNIT_COLUMNS)
@@ -70,7 +70,7 @@ def per_own_unit(matched: pl.DataFrame, source: str, coverage: Coverage) -> pl.D
     return converted.with_columns(pl.col("factor") * pl.col("conversion"))
 
 
-def _water_m3(unit: str) -> pl.Expr:
+def water_m3(unit: str) -> pl.Expr:
     return pl.coalesce(measured_in(unit, "m3"), measured_in(unit, "kg") / _WATER_KG_PER_M3)
 
 

@@ -27,7 +27,7 @@ class Geography:
         face_areas: Mapping[int, float],
         memberships: Mapping[str, Sequence[str]] | None = None,
     ) -> Self:
-        """From places as sets of map faces. `memberships` overrules the map for the countries it lists."""
+        """From places as sets of map faces. `memberships` adds to the map's regions of some countries."""
         places = sorted(faces)
         covers = np.zeros((len(places), max(face_areas) + 1))
         for row, place in enumerate(places):
@@ -45,7 +45,7 @@ class Geography:
         countries |= {place: place for place in (*places, *(memberships or ())) if len(place) == 2}
         around = {place: set(found) - set(countries) for place, found in around.items()}
         for country, listed in (memberships or {}).items():
-            around[country] = {region for region in listed if countries.get(region) != country}
+            around[country] = around.get(country, set()) | {r for r in listed if countries.get(r) != country}
             for region in set(listed) - set(faces):
                 area[region] = area.get(region, 0) + area.get(country, 0)
         regions = {
@@ -53,6 +53,13 @@ class Geography:
             for place, found in around.items()
         }
         return cls(regions, countries)
+
+    def with_regions(self, members: Mapping[str, Sequence[str]]) -> Self:
+        """These regions go before all others. One with a country's code, as IMAGE's `ME`, is no country."""
+        regions = dict(self.regions)
+        for region, countries in members.items():
+            regions |= {c: [region, *(r for r in regions.get(c, ()) if r != region)] for c in countries}
+        return type(self)(regions, {place: c for place, c in self.countries.items() if c not in members})
 
     def country_of(self, location: str) -> str | None:
         return self.countries.get(location) or self.countries.get(location.partition("-")[0])

@@ -10,10 +10,9 @@ import polars as pl
 
 from tradewind.places.countries import country_code, country_names, listed_names
 from tradewind.places.geography import GLOBAL, ROW
+from tradewind.places.models import model_of
 from tradewind.places.spelling import iso_entries, name_key, package_file
 
-# Regions of REMIND, IMAGE and TIAM. A database that has any was made by premise.
-_MODEL_REGIONS = {"CHA", "OAS", "CAZ", "RSAM", "INDO", "SEAS", "RSAS", "CEU", "CSA", "ODA"}
 _PLACE_COLUMNS = {
     "location", "country", "origin", "consumer", "exporter", "importer", "in", "market_location", "lowest_in",
     "highest_in",
@@ -40,7 +39,7 @@ def in_usual_codes(places: Collection[str]) -> dict[str, str]:
 
     premise's model regions stay: its `USA` and `World` stand beside ecoinvent's `US` and `GLO`, not for them.
     """
-    has_models = not _MODEL_REGIONS.isdisjoint(places)
+    has_models = model_of(places) is not None
     free = (place for place in places if not (has_models and (place == "World" or place.isupper())))
     return {place: code for place in free if (code := place_code(place)) != place}
 

@@ -1,18 +1,30 @@
 """National copies. A copy is only a row, a template and a country; its exchanges come later from joins."""
 
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import polars as pl
 
 from tradewind.coverage import Coverage
 from tradewind.places.geography import ROW
+from tradewind.regionalize.country_routes import country_routes
 from tradewind.regionalize.ids import with_ids
+from tradewind.regionalize.kinds import GROUP, PROVINCES, is_assembled
+from tradewind.regionalize.local import NEED, local_markets, provincial_shares
 from tradewind.regionalize.originals import Originals
 from tradewind.regionalize.routes import RouteShares, route_shares, route_templates
 from tradewind.tables.system import COPIES
 
 MixesFor = Literal["every-use", "traded-copies"]
+_ROUTE = ["product", "name", "location"]
 _COLUMNS = ["kind", "name", "product", "location", "template_id", "template_rule"]
+
+
+class Clones(NamedTuple):
+    """The tables of these names."""
+
+    copies: pl.DataFrame
+    routes: pl.DataFrame
+    country_routes: pl.DataFrame
 
 
 def clone(
@@ -22,41 +34,60 @@ def clone(
     non_traded: pl.Series,
     coverage: Coverage,
     *,
-    shares_from: RouteShares = "global",
+    shares_from: RouteShares = "nearest",
     mixes_for: MixesFor = "every-use",
-) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """The `copies` and `routes` tables. A study without any trade is left as it is."""
+) -> Clones:
+    """A study without any trade is left as it is."""
     if traded.is_empty():
         non_traded = non_traded.clear()
     templates = route_templates(originals, pl.concat([traded["product"], non_traded]), coverage)
     of_traded = templates.join(traded, on="product", how="semi", maintain_order="left")
     of_others = templates.join(traded, on="product", how="anti", maintain_order="left")
-    marketless = of_others.join(originals.plain_markets, on=["product", "unit"], how="anti")
-    routes = route_shares(originals, pl.concat([of_traded, marketless]), shares_from, coverage)
 
-    producers = selection.filter(role="producer").select("hs", location="country")
-    wanted = traded.join(producers, on="hs").join(routes, on="product")
+    producers = traded.join(selection.filter(role="producer").select("hs", location="country"), on="hs")
+    wanted = producers.join(of_traded.select("product", "name").unique(), on="product")
     national = production_copies(originals, wanted, of_traded)
     copies = pl.concat([national, *_used_mixes(originals, of_others, national, mixes_for)])
+
+    assembled = copies.filter(is_assembled())
+    shared = pl.concat(
+        [of_traded, of_others.join(assembled, on="product", how="semi", maintain_order="left")]
+    )
+    routes = route_shares(originals, shared, shares_from, coverage)
+    places = [frame.select("product", "location") for frame in (assembled, producers)]
+    nearest, alike = (places, [places[0].clear()]) if shares_from == "nearest" else (places[:1], places[1:])
+    by_country = country_routes(originals, routes, pl.concat(nearest), pl.concat(alike), coverage)
+    has_share = (pl.col("kind") == "production") & pl.col("product").is_in(routes["product"].implode())
+    used = pl.concat(
+        [copies.filter(~has_share), copies.filter(has_share).join(by_country, on=_ROUTE, how="semi")]
+    )
     coverage.add(
         "fallback template",
         "It exists for neither the country, a region around it, RoW nor GLO; the largest one was copied.",
-        copies.filter(template_rule="fallback").select(subject="name"),
+        used.filter(template_rule="fallback").select(subject="name"),
     )
     aggregated = originals.processes.filter("aggregated").select(template_id="process_id")
     coverage.add(
         "aggregated template",
         "It has no supply chain to relink and no place for its emissions, so its copies all score alike.",
-        copies.join(aggregated, on="template_id").select(subject="name"),
+        used.join(aggregated, on="template_id").select(subject="name"),
     )
-    return COPIES.conform(with_ids(copies)), routes
+    return Clones(COPIES.conform(with_ids(copies)), routes, by_country)
 
 
 def production_copies(originals: Originals, wanted: pl.DataFrame, templates: pl.DataFrame) -> pl.DataFrame:
     """A template for each wanted `product`, `name` and `location`."""
-    route = ["product", "name"]
-    chosen = originals.geography.nearest(wanted.select(*route, "location"), templates, on=route)
-    return chosen.with_columns(kind=pl.lit("production")).select(_COLUMNS)
+    route, wanted = ["product", "name"], wanted.select(_ROUTE)
+    chosen = originals.geography.nearest(wanted, templates, on=route)
+    emptied = originals.steps.filter("is_emptied").select("process_id", template_id="process_id")
+    if (hollow := chosen.join(emptied, on="template_id", how="semi")).height:
+        # The recipe of an emptied original now lies in its model region.
+        filled = templates.join(emptied, on="process_id", how="anti", maintain_order="left")
+        better = originals.geography.nearest(hollow.select(_ROUTE), filled, on=route)
+        chosen = chosen.update(better.filter(pl.col("template_rule").is_in(["own", "region"])), on=_ROUTE)
+    shares = provincial_shares(originals, wanted).sort("share", "process_id", descending=True)
+    largest = shares.group_by(_ROUTE).agg(template_id=pl.first("process_id"), template_rule=pl.lit(PROVINCES))
+    return chosen.update(largest, on=_ROUTE).with_columns(kind=pl.lit("production")).select(_COLUMNS)
 
 
 def _used_mixes(
@@ -65,7 +96,7 @@ def _used_mixes(
     """Technology mixes and their suppliers, found by following demand, so that none needs pruning."""
     products = templates.select("product", "unit").unique()
     uses = (
-        originals.inputs.filter(~pl.col("is_mixed"))
+        originals.inputs.filter(~pl.col("is_own"))
         .join(products, on=["product", "unit"])
         .select(
             "product",
@@ -99,12 +130,25 @@ def _used_mixes(
 
 
 def _mixes_and_suppliers(originals: Originals, templates: pl.DataFrame, needs: pl.DataFrame) -> pl.DataFrame:
-    copied = originals.geography.nearest(needs, originals.plain_markets, on=["product", "unit"])
-    marketless = needs.join(copied, on="product", how="anti")
+    """A plain market is copied. A mix for anything else is assembled from the country's routes."""
+    nested = originals.market_suppliers.filter("supplier_is_market")["process_id"].implode()
+    is_plain = (pl.col("template_rule") != PROVINCES) & ~pl.col("template_id").is_in(nested)
+    found = local_markets(originals, needs).select(*NEED, "template_id", "template_rule").unique()
+    marketless = needs.join(found, on="product", how="anti")
+    copied, grouped = (
+        found.filter(is_plain),
+        found.filter(~is_plain).with_columns(template_rule=pl.lit(GROUP)),
+    )
+
     in_markets = originals.market_suppliers.select(template_id="process_id", name="supplier_name")
-    routes = templates.select("product", "name").unique()
-    wanted = [copied.join(in_markets, on="template_id"), marketless.join(routes, on="product")]
-    mixes = pl.concat([copied, marketless], how="diagonal").with_columns(
+    # A step needs the routes upstream of it, which no market lists.
+    with_steps = copied.join(originals.steps.filter(~pl.col("is_import")), on="product", how="semi")
+    whole = pl.concat([frame.select(NEED) for frame in (marketless, grouped, with_steps)])
+    wanted = [
+        copied.join(in_markets, on="template_id"),
+        whole.join(templates.select("product", "name").unique(), on="product"),
+    ]
+    mixes = pl.concat([copied, grouped, marketless], how="diagonal").with_columns(
         kind=pl.lit("technology_mix"), name="technology mix for " + pl.col("product")
     )
     suppliers = production_copies(originals, pl.concat(wanted, how="diagonal"), templates)

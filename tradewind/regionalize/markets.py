@@ -8,10 +8,10 @@ from tradewind.frames import sum_repeats, sums_by
 from tradewind.places.geography import GLOBAL, ROW
 from tradewind.regionalize.common_units import in_own_units
 from tradewind.regionalize.ids import with_ids
+from tradewind.regionalize.kinds import TRADE_MARKETS, is_assembled
+from tradewind.regionalize.local import NEED, local_markets
 from tradewind.regionalize.originals import Originals
 from tradewind.tables.system import PROCESSES
-
-TRADE_MARKETS = ("consumption_market", "production_market")
 
 
 def origin_shares(supply: pl.DataFrame, selection: pl.DataFrame, coverage: Coverage) -> pl.DataFrame:
@@ -43,6 +43,7 @@ def all_processes(
     originals: Originals,
     copies: pl.DataFrame,
     routes: pl.DataFrame,
+    country_routes: pl.DataFrame,
     traded: pl.DataFrame,
     selection: pl.DataFrame,
     origins: pl.DataFrame,
@@ -55,14 +56,14 @@ def all_processes(
     copies = (
         copies.join(inherited, on="template_id", how="left")
         .join(routes.select("product", route_unit="unit").unique(), on="product", how="left")
-        .join(routes.select("product", "name", "share"), on=["product", "name"], how="left")
+        .join(country_routes.drop("basis"), on=["product", "name", "location"], how="left")
         .join(traded, on="product", how="left")
         .join(outputs, on=["hs", "location"], how="left")
         .with_columns(
-            pl.col("output_amount").fill_null(1.0),
-            pl.col("aggregated").fill_null(False),
+            output_amount=pl.when(is_assembled()).then(1.0).otherwise("output_amount"),
+            aggregated=pl.col("aggregated") & ~is_assembled(),
             unit=pl.coalesce("unit", "route_unit"),
-            production_volume=pl.col("tonnes") * pl.col("share") * 1000 / _known_mass(),
+            production_volume=pl.col("tonnes") * pl.col("share").fill_null(0) * 1000 / _known_mass(),
             is_market=pl.col("kind") == "technology_mix",
         )
     )
@@ -90,11 +91,9 @@ def _trade_markets(
     wanted = products.join(origins.select("hs", "location").unique(), on="hs")
     main_routes = routes.filter(pl.col("share") == pl.col("share").max().over("product"))
     makers = originals.makers.join(main_routes, on=[*product, "name"], how="semi", maintain_order="left")
-    stand_ins = [
-        originals.markets,
-        makers.join(originals.markets, on=product, how="anti", maintain_order="left"),
-    ]
-    markets = originals.geography.nearest(wanted, pl.concat(stand_ins, how="diagonal"), on=product)
+    found = local_markets(originals, wanted).select(*NEED, "template_id", "template_rule").unique()
+    marketless = originals.geography.nearest(wanted.join(found, on="product", how="anti"), makers, on=product)
+    markets = pl.concat([wanted.join(found, on=NEED), marketless], how="diagonal")
     role = pl.when(location=GLOBAL).then(pl.lit("production")).otherwise(pl.lit("consumption"))
     masses = originals.processes.select("mass_kg", template_id="process_id")
     return with_ids(
@@ -108,13 +107,15 @@ def _trade_markets(
     )
 
 
-def market_shares(processes: pl.DataFrame, routes: pl.DataFrame, origins: pl.DataFrame) -> pl.DataFrame:
-    """The `market_shares` table: origin's share times route's share."""
+def market_shares(
+    processes: pl.DataFrame, country_routes: pl.DataFrame, origins: pl.DataFrame
+) -> pl.DataFrame:
+    """Who supplies the assembled markets: origin's share times route's share."""
     # Millions of rows pass through these joins, so a product travels as a number.
     processes = processes.with_columns(product_key=pl.col("product").rank("dense"))
     suppliers = (
         processes.filter(kind="production")
-        .join(routes.filter(pl.col("share") > 0), on=["product", "name"])
+        .join(country_routes, on=["product", "name", "location"])
         .select("product_key", origin="location", supplier_key="process_key", route_share="share")
     )
     markets = processes.filter(pl.col("kind").is_in(TRADE_MARKETS)).select(
@@ -123,7 +124,7 @@ def market_shares(processes: pl.DataFrame, routes: pl.DataFrame, origins: pl.Dat
     by_origin = markets.join(origins, on=["hs", "location"]).select(
         "process_key", "product_key", "origin", "share"
     )
-    local = processes.filter(_is_mix_without_template()).select(
+    local = processes.filter(is_assembled(), kind="technology_mix").select(
         "process_key", "product_key", origin="location", share=1.0
     )
     return (
@@ -134,12 +135,12 @@ def market_shares(processes: pl.DataFrame, routes: pl.DataFrame, origins: pl.Dat
 
 
 def shares_sum_to_one(processes: pl.DataFrame, shares: pl.DataFrame) -> Verdict:
-    markets = processes.filter(pl.col("kind").is_in(TRADE_MARKETS) | _is_mix_without_template())
-    sums = shares.group_by("process_key").agg(pl.col("share").sum())
+    markets = processes.filter(is_assembled())
+    sums = (
+        shares.filter(pl.col("supplier_key") != pl.col("process_key"))
+        .group_by("process_key")
+        .agg(pl.col("share").sum())
+    )
     summed = markets.select("process_key", "name", "location").join(sums, on="process_key", how="left")
     wrong = summed.filter(~pl.col("share").fill_null(0).is_between(1 - 1e-9, 1 + 1e-9))
     return Verdict.of_offenders(wrong.drop("process_key"), "markets whose shares do not sum to 1")
-
-
-def _is_mix_without_template() -> pl.Expr:
-    return (pl.col("kind") == "technology_mix") & pl.col("template_id").is_null()

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from tradewind.coverage import Coverage
 from tradewind.regionalize.originals import Originals
-from tradewind.regionalize.profile import matches
 from tradewind.regionalize.swaps import applies
+from tradewind.regionalize.water import water_supplies
 
 
 def listed_products(originals: Originals, names: Sequence[str], coverage: Coverage) -> pl.DataFrame:
@@ -54,6 +54,5 @@ def relevant_products(originals: Originals, scores: NDArray[np.float64], thresho
 
 
 def with_water(originals: Originals, products: pl.DataFrame) -> pl.DataFrame:
-    water = originals.makers.filter(matches("product", originals.profile.water)).select("product").unique()
-    missing = water.join(products, on="product", how="anti").with_columns(reason=pl.lit("water"))
-    return pl.concat([products, missing], how="diagonal")
+    missing = water_supplies(originals).join(products, on="product", how="anti")
+    return pl.concat([products, missing.with_columns(reason=pl.lit("water"))], how="diagonal")

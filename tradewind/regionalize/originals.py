@@ -9,19 +9,28 @@ from tradewind.frames import total
 from tradewind.inventory import Inventory
 from tradewind.places import place_code
 from tradewind.places.geography import Geography
+from tradewind.places.models import model_regions
 from tradewind.regionalize.common_units import in_common_units
 from tradewind.regionalize.profile import Profile, matches
+from tradewind.regionalize.unfolding import unfold
 from tradewind.units import converts_to, measured_in
 
 # ecoinvent nests market groups five deep. The limit only stops markets that supply each other.
 _DEEPEST_NESTING = 12
+# A process that buys this much of its own product makes none. A crop's seed is far less.
+_PASSED_ON = 0.98
 
 
 @dataclass(frozen=True)
 class Originals:
     inventory: Inventory
     profile: Profile
-    geography: Geography
+    world: Geography
+
+    @cached_property
+    def geography(self) -> Geography:
+        """With the model regions of a database that premise has made."""
+        return self.world.with_regions(model_regions(set(self.inventory.processes["location"].unique())))
 
     @cached_property
     def processes(self) -> pl.DataFrame:
@@ -35,13 +44,19 @@ class Originals:
             is_market=matches("name", self.profile.markets),
             mass_kg=pl.coalesce(measured_in("unit", "kg"), "mass_kg"),
         )
+        described = described.with_columns(
+            is_provincial=(pl.col("country") != pl.col("location")).fill_null(False)
+        )
         return in_common_units(described).sort(
             "production_volume", "process_id", descending=[True, False], nulls_last=True
         )
 
     @cached_property
     def inputs(self) -> pl.DataFrame:
-        """Each input with its product and unit, and whether it is freight or a market's own product."""
+        """Each input with its product and unit.
+
+        Its buyer's own product `is_mixed` by a market, and `is_passed` on by a step that makes none itself.
+        """
         users = self.processes.select(
             "process_id", "is_market", "output_amount", made="product", made_in="unit"
         )
@@ -54,25 +69,65 @@ class Originals:
             supplier_location="location",
             supplier_country="country",
             supplier_is_market="is_market",
+            supplier_is_provincial="is_provincial",
         )
         same_product = (pl.col("product") == pl.col("made")) & (pl.col("unit") == pl.col("made_in"))
-        mixed = pl.col("is_market") & same_product
+        from_others = same_product & (pl.col("supplier_id") != pl.col("process_id"))
+        bought = (pl.col("amount") / pl.col("output_amount")).filter(from_others).sum().over("process_id")
         return (
             self.inventory.inputs.select("exchange_key", "process_id", "supplier_id", "amount")
             .join(users, on="process_id")
             .join(suppliers, on="supplier_id")
+            .with_columns(pl.col("amount") * pl.col("scale"))
             .with_columns(
-                pl.col("amount") * pl.col("scale"),
-                is_mixed=mixed,
-                is_freight=converts_to("unit", self.profile.freight_units) & ~mixed,
+                is_mixed=pl.col("is_market") & same_product,
+                is_passed=~pl.col("is_market") & same_product & (bought >= _PASSED_ON),
             )
+            .with_columns(is_own=pl.col("is_mixed") | pl.col("is_passed"))
+            .with_columns(is_freight=converts_to("unit", self.profile.freight_units) & ~pl.col("is_own"))
             .drop("scale")
+        )
+
+    @cached_property
+    def steps(self) -> pl.DataFrame:
+        """Processes that pass their product on, with the `origin` of most of it and their `intake` of it.
+
+        One that does nothing else `is_emptied`, as premise leaves originals. One that fetches the product
+        from another country, or that the profile calls no route, `is_import`.
+        """
+        passed = self.inputs.filter("is_passed", pl.col("supplier_id") != pl.col("process_id"))
+        passed = passed.with_columns(weight=pl.col("amount") / pl.col("output_amount"))
+        upstream = (
+            passed.sort("weight", "supplier_id", descending=True)
+            .group_by("process_id")
+            .agg(
+                intake=total("weight"),
+                origin=pl.first("supplier_location"),
+                origin_country=pl.first("supplier_country"),
+            )
+        )
+        busy = pl.concat(
+            [self.inputs.filter(~pl.col("is_passed"))["process_id"], self.inventory.emissions["process_id"]]
+        )
+        steps = self.processes.join(upstream, on="process_id", maintain_order="left")
+        abroad = (pl.col("origin_country") != pl.col("country")).fill_null(False)
+        return steps.with_columns(
+            is_emptied=~pl.col("process_id").is_in(busy.unique().implode()),
+            is_import=matches("name", self.profile.not_routes) | abroad,
         )
 
     @cached_property
     def makers(self) -> pl.DataFrame:
         """Processes that are a way of making their product."""
-        return self.processes.filter(~pl.col("is_market"), ~matches("name", self.profile.not_routes))
+        routes = self.processes.filter(~pl.col("is_market"), ~matches("name", self.profile.not_routes))
+        return routes.join(self.steps.filter("is_import"), on="process_id", how="anti", maintain_order="left")
+
+    @cached_property
+    def unfolded(self) -> pl.DataFrame:
+        """What one unit of each market comes down to; see `unfold`."""
+        emptied = self.steps.filter("is_emptied", ~pl.col("is_import"))
+        through = pl.concat([self.markets["process_id"], emptied["process_id"]])
+        return unfold(self.markets["process_id"], through, self.inputs.filter("is_own"))
 
     @cached_property
     def market_suppliers(self) -> pl.DataFrame:

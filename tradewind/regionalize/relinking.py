@@ -9,6 +9,8 @@ from tradewind.checks import Verdict
 from tradewind.coverage import Coverage
 from tradewind.frames import sum_repeats
 from tradewind.places.geography import ROW
+from tradewind.regionalize.kinds import PROVINCES, is_assembled, with_source
+from tradewind.regionalize.local import provincial_shares
 from tradewind.regionalize.originals import Originals
 from tradewind.regionalize.swaps import applies, local_suppliers
 from tradewind.tables.system import LINKS
@@ -28,13 +30,18 @@ class Linker:
             common, on="process_id", how="left", maintain_order="left"
         ).with_columns(pl.col("scale").fill_null(1.0), unit=pl.coalesce("common_unit", "unit"))
 
-    def all_links(self, shares: pl.DataFrame, freight: pl.DataFrame) -> pl.DataFrame:
+    def all_links(
+        self, shares: pl.DataFrame, freight: pl.DataFrame, market_parts: pl.DataFrame
+    ) -> pl.DataFrame:
         processes = self._processes
+        is_loss = pl.col("supplier_key") == pl.col("process_key")
+        share_rule = pl.when(is_loss).then(pl.lit("losses")).otherwise(pl.lit("trade share"))
         parts = [
             self.inputs_of_originals(),
             self._inputs_of_copies(processes.filter(kind="production")),
-            self.inputs_of_mixes(processes.filter(kind="technology_mix")),
-            LINKS.conform(shares.with_columns(amount="share", rule=pl.lit("trade share"))),
+            self.inputs_of_mixes(processes.filter(~is_assembled(), kind="technology_mix")),
+            self._inputs_of_parts(market_parts),
+            LINKS.conform(shares.with_columns(amount="share", rule=share_rule)),
             LINKS.conform(freight.with_columns(rule=pl.lit("freight"))),
         ]
         links = self._in_suppliers_units(pl.concat(parts, rechunk=True))
@@ -43,7 +50,7 @@ class Linker:
         return links[np.argsort(process.astype(np.int64) * processes.height + supplier, kind="stable")]
 
     def inputs_of_copies(self, copies: pl.DataFrame) -> pl.DataFrame:
-        """`copies` needs `process_key`, `template_id` and `location`."""
+        """`copies` are rows of `processes`."""
         return self._in_suppliers_units(self._inputs_of_copies(copies))
 
     def _in_suppliers_units(self, links: pl.DataFrame) -> pl.DataFrame:
@@ -53,11 +60,55 @@ class Linker:
         return links.with_columns(pl.col("amount") / scales.gather(links["supplier_key"]))
 
     def _inputs_of_copies(self, copies: pl.DataFrame) -> pl.DataFrame:
-        slim = self._inputs.select("template_id", "supplier_key", "amount", "exchange_key")
-        users = copies.select("process_key", "template_id", "location")
-        return self._localized(
+        blends = copies.filter(template_rule=PROVINCES)
+        users = copies.filter(pl.col("template_rule") != PROVINCES).select(
+            "process_key", "template_id", "location"
+        )
+        slim = self._inputs.filter(~pl.col("is_passed")).select(
+            "template_id", "supplier_key", "amount", "exchange_key"
+        )
+        bought = self._localized(
             users.join(slim, on="template_id", maintain_order="left_right").drop("template_id")
         )
+        return pl.concat([bought, self._upstream_of(users), self._provinces_of(blends)])
+
+    def _upstream_of(self, users: pl.DataFrame) -> pl.DataFrame:
+        """A step gets its product from its country's copy of the route before it, or as its template does."""
+        names = self._originals.processes.select("name", template_id="process_id")
+        passed = users.join(self._inputs.filter("is_passed"), on="template_id").join(names, on="template_id")
+        passed = passed.join(
+            self._copies,
+            left_on=["product", "supplier_name", "location"],
+            right_on=["product", "name", "location"],
+            how="left",
+        )
+        is_maker = pl.col("supplier_id").is_in(self._originals.makers["process_id"].implode())
+        has_copy = is_maker & (pl.col("supplier_name") != pl.col("name")) & ~_is_in_own_province()
+        supplier = (
+            pl.when(pl.col("supplier_id") == pl.col("template_id"))
+            .then("process_key")
+            .when(has_copy)
+            .then("copy_key")
+        )
+        linked = passed.with_columns(
+            supplier_key=pl.coalesce(supplier, "supplier_key"), rule=pl.lit("upstream")
+        )
+        return LINKS.conform(linked).sort("exchange_key")
+
+    def _provinces_of(self, blends: pl.DataFrame) -> pl.DataFrame:
+        route = ["product", "name", "location"]
+        suppliers = self._keys.rename({"process_key": "supplier_key"})
+        shares = provincial_shares(self._originals, blends).join(suppliers, on="process_id")
+        linked = blends.select(*route, "process_key", "output_amount").join(shares, on=route)
+        return LINKS.conform(
+            linked.with_columns(amount=pl.col("share") * pl.col("output_amount"), rule=pl.lit("province"))
+        )
+
+    def _inputs_of_parts(self, market_parts: pl.DataFrame) -> pl.DataFrame:
+        others = self._inputs.filter(~pl.col("is_own"), ~pl.col("is_freight"))
+        inputs = market_parts.join(others, left_on="source_id", right_on="template_id").sort("exchange_key")
+        places = self._processes["location"].gather(inputs["process_key"])
+        return self._localized(inputs.with_columns(places, pl.col("amount") * pl.col("runs")))
 
     def inputs_of_mixes(self, mixes: pl.DataFrame) -> pl.DataFrame:
         """A mix buys from the copies in its country, loops its losses on itself, and keeps its freight."""
@@ -89,7 +140,9 @@ class Linker:
         """A named national producer gives way to its copy; national originals buy the rest on markets."""
         national = self._originals.national.select(template_id="process_id", location="country")
         named = self._copies.filter(
-            "is_traded", ~pl.col("location").is_in([ROW, *self._originals.kept_countries])
+            "is_traded",
+            ~pl.col("is_blend"),
+            ~pl.col("location").is_in([ROW, *self._originals.kept_countries]),
         )
         inputs = (
             self._inputs.join(self._keys.rename({"process_id": "template_id"}), on="template_id")
@@ -101,8 +154,12 @@ class Linker:
                 how="left",
             )
         )
-        # A national market keeps its suppliers: through a consumption market, freight would count twice.
-        needs = inputs.filter(~pl.col("is_mixed")).select(*_NEED, "is_mixed").drop_nulls().unique()
+        # A market or step keeps its suppliers: through a consumption market, it would feed itself.
+        imports = self._originals.steps.filter("is_import")["process_id"].implode()
+        inputs = inputs.with_columns(
+            is_kept=pl.col("is_own") | _is_in_own_province() | pl.col("supplier_id").is_in(imports)
+        )
+        needs = inputs.filter(~pl.col("is_kept")).select(*_NEED, "is_kept").drop_nulls().unique()
         markets = self._markets_for(needs, with_row_mixes=True)
         relinked = inputs.join(markets, on=needs.columns, how="left").with_columns(
             supplier_key=pl.coalesce("copy_key", "new_key", "supplier_key"),
@@ -116,6 +173,12 @@ class Linker:
         """Decides once for each supplier and place, and then joins that onto the millions of inputs."""
         goods = self._processes.select("product", "unit", supplier_key="process_key")
         pairs = inputs.group_by("supplier_key", "location").len("count").join(goods, on="supplier_key")
+        provincial = self._originals.processes.filter("is_provincial").join(self._keys, on="process_id")
+        pairs = pairs.join(
+            provincial.select(supplier_key="process_key", location="country"),
+            on=["supplier_key", "location"],
+            how="anti",
+        )
         needs = pairs.group_by(_NEED).agg(pl.col("count").sum())
         markets = self._markets_for(needs, with_row_mixes=False)
         self._coverage.add(
@@ -185,8 +248,18 @@ class Linker:
     def _copies(self) -> pl.DataFrame:
         copies = self._processes.filter(kind="production")
         return copies.select(
-            "product", "name", "location", copy_key="process_key", is_traded=pl.col("hs").is_not_null()
+            "product",
+            "name",
+            "location",
+            copy_key="process_key",
+            is_traded=pl.col("hs").is_not_null(),
+            is_blend=pl.col("template_rule") == PROVINCES,
         )
+
+
+def _is_in_own_province() -> pl.Expr:
+    """The database knows better than any national market which province supplies."""
+    return pl.col("supplier_is_provincial") & pl.col("supplier_country").eq_missing(pl.col("location"))
 
 
 def technosphere_of(links: pl.DataFrame, processes: pl.DataFrame) -> pl.DataFrame:
@@ -214,9 +287,3 @@ def amounts_unchanged(originals: Originals, processes: pl.DataFrame, links: pl.D
     return Verdict.of_offenders(
         compared.select("name", "location", "before", "after"), "processes whose inputs changed"
     )
-
-
-def with_source(processes: pl.DataFrame) -> pl.DataFrame:
-    """Originals and copies, with the id of the original whose exchanges they have as `source`."""
-    recipes = processes.filter(pl.col("kind").is_in(["original", "production", "technology_mix"]))
-    return recipes.with_columns(source=pl.coalesce("template_id", "process_id"))

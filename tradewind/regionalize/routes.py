@@ -11,7 +11,7 @@ from tradewind.places.geography import GLOBAL, ROW
 from tradewind.regionalize.originals import Originals
 from tradewind.units import kind
 
-RouteShares = Literal["global", "all-markets"]
+RouteShares = Literal["nearest", "global", "all-markets"]
 
 
 def traded_products(
@@ -64,9 +64,9 @@ def route_templates(originals: Originals, products: pl.Series, coverage: Coverag
 def route_shares(
     originals: Originals, templates: pl.DataFrame, source: RouteShares, coverage: Coverage
 ) -> pl.DataFrame:
-    """The `routes` table for the products of `templates`."""
+    """The `routes` table for the products of `templates`: the shares of the world as a whole."""
     listed = _listed_shares(originals)
-    weigh = _in_global_market if source == "global" else _in_all_markets
+    weigh = _in_all_markets if source == "all-markets" else _in_global_market
     weights = pl.concat([listed, weigh(originals, templates).join(listed, on="product", how="anti")])
     routes = (
         templates.select("product", "name", "unit")
@@ -83,7 +83,20 @@ def route_shares(
         "No market gives the shares of this product's routes, so all count the same.",
         routes.filter(pl.col("basis") == "equal", pl.len().over("product") > 1).select(subject="product"),
     )
+    _count_other_suppliers(originals, templates, coverage)
     return routes.drop("weight")
+
+
+def _count_other_suppliers(originals: Originals, templates: pl.DataFrame, coverage: Coverage) -> None:
+    """An import step only fetches what routes make elsewhere, so nothing is lost with it."""
+    others = originals.processes.filter(~pl.col("is_market")).join(templates, on="product", how="semi")
+    for known in (templates, originals.steps.filter("is_import")):
+        others = others.join(known, on="process_id", how="anti")
+    coverage.add(
+        "market supplier left out",
+        "It supplies an original market but is no route, so in the new markets the routes fill its share.",
+        others.join(originals.unfolded, on="process_id", how="semi").select(subject="name"),
+    )
 
 
 def _in_global_market(originals: Originals, templates: pl.DataFrame) -> pl.DataFrame:

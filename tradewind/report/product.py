@@ -27,7 +27,9 @@ def by_country(
     scored: pl.DataFrame, routes: pl.DataFrame, selection: pl.DataFrame, production: pl.DataFrame
 ) -> pl.DataFrame:
     """The score of a unit `produced` and `consumed` in each country. `scored` is of one product."""
-    copies = scored.filter(kind="production").join(routes.select("name", "share"), on="name")
+    copies = scored.filter(kind="production").join(
+        routes.select("name", "location", "share"), on=["name", "location"]
+    )
     made = copies.group_by(country="location").agg(
         produced=(pl.col("score") * pl.col("share")).sort().sum() / pl.col("share").sort().sum()
     )

@@ -11,7 +11,8 @@ _TEMPLATE_ID = Column("template_id", TEXT, "The original that was copied.", null
 _TEMPLATE_RULE = Column(
     "template_rule",
     TEXT,
-    "Why that one: `own`, `region`, `RoW`, `GLO`, or `fallback` when none of these exists.",
+    "Why that one: `own`, `region`, `RoW`, `GLO`, or `fallback` when none of these exists. "
+    "`provinces` and `group` stand for several originals, of which this is the largest or the group.",
     nullable=True,
 )
 _KIND = Column(
@@ -31,7 +32,7 @@ NON_TRADED = Table(
 
 ROUTES = Table(
     "routes",
-    "Production routes of each regionalized product. Every country has all of them at these shares.",
+    "Production routes of each regionalized product, with their shares in the world as a whole.",
     key=("product", "name"),
     columns=(
         _PRODUCT,
@@ -39,6 +40,19 @@ ROUTES = Table(
         Column("unit", TEXT, "Unit of the product."),
         Column("share", NUMBER, "Share of the product that is made this way."),
         Column("basis", TEXT, "The market that gave the share, `all markets`, `profile` or `equal`."),
+    ),
+)
+
+COUNTRY_ROUTES = Table(
+    "country_routes",
+    "The routes by which each country makes a regionalized product. A route that it does not use has no row.",
+    key=("product", "location", "name"),
+    columns=(
+        _PRODUCT,
+        Column("name", TEXT, "Name of the activity."),
+        Column("location", TEXT, "ISO2 country or `RoW`."),
+        Column("share", NUMBER, "Share of the country's output that is made this way."),
+        Column("basis", TEXT, "As in `routes`, or `provincial markets` or `provincial volumes`."),
     ),
 )
 
@@ -75,9 +89,26 @@ PROCESSES = Table(
 
 MARKET_SHARES = Table(
     "market_shares",
-    "Suppliers of the new markets, and of technology mixes that have no template.",
+    "Suppliers of the trade markets, and of technology mixes that copy no market.",
     key=("process_key", "supplier_key"),
-    columns=(PROCESS_KEY, _SUPPLIER_KEY, Column("share", NUMBER, "Origin's share times route's share.")),
+    columns=(
+        PROCESS_KEY,
+        _SUPPLIER_KEY,
+        Column("share", NUMBER, "Origin's share times route's share; of the market itself, its losses."),
+    ),
+    internal=True,
+)
+
+MARKET_PARTS = Table(
+    "market_parts",
+    "Original markets and imports whose emissions and other inputs a new market takes.",
+    key=("process_key", "source_id"),
+    columns=(
+        PROCESS_KEY,
+        Column("source_id", TEXT, "The original."),
+        Column("runs", NUMBER, "How many times its listed exchanges count."),
+        Column("with_freight", FLAG, "Its freight counts too, and not the average of all markets."),
+    ),
     internal=True,
 )
 
@@ -102,7 +133,8 @@ LINKS = Table(
             "rule",
             TEXT,
             "What chose the supplier: `kept`, `trade share`, `freight`, `consumption market`, "
-            "`technology mix`, `national copy`, `losses`, `scenario`, or a swap of the profile.",
+            "`technology mix`, `national copy`, `losses`, `upstream`, `province`, `scenario`, "
+            "or a swap of the profile.",
         ),
     ),
     internal=True,

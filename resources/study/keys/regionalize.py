@@ -18,7 +18,7 @@ class RegionalizeSettings(Section):
     """For `"computed"`: the mean share of a score that a product must reach."""
     non_traded_categories: tuple[str, ...] = ()
     """For `"computed"`: the categories to judge by, best damage indicators; by default all."""
-    route_shares: Literal["global", "all-markets"] = "global"
-    """Take route shares from the global market, or add them over all markets as Regioinvent does."""
+    route_shares: Literal["nearest", "global", "all-markets"] = "nearest"
+    """Route shares of each country's own or nearest market, of the global one, or added over all markets."""
     mixes_for: Literal["every-use", "traded-copies"] = "every-use"
     """Make a technology mix wherever it is used, or as Regioinvent does, only where a traded copy uses it."""

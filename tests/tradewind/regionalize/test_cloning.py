@@ -51,7 +51,10 @@ def route_mix(built):
 
 
 def test_routes_take_their_shares_from_the_nearest_substitute_for_a_global_market():
-    assert route_mix(two_routes().regionalize(made_in("FR"))) == {"pit [FR]*": 0.75, "shaft [FR]*": 0.25}
+    assert route_mix(two_routes().regionalize(made_in("FR"), shares_from="global")) == {
+        "pit [FR]*": 0.75,
+        "shaft [FR]*": 0.25,
+    }
 
 
 def test_a_global_group_is_followed_down_to_its_routes():
@@ -60,7 +63,7 @@ def test_a_global_group_is_followed_down_to_its_routes():
         "market group for ore", "ore", "GLO", {"market for ore [RER]": 0.5, "market for ore [RoW]": 0.5}
     )
     expected = {"pit [FR]*": 0.425 / 0.75, "shaft [FR]*": 0.325 / 0.75}
-    assert route_mix(world.regionalize(made_in("FR"))) == pytest.approx(expected)
+    assert route_mix(world.regionalize(made_in("FR"), shares_from="global")) == pytest.approx(expected)
 
 
 def test_shares_can_be_added_over_all_markets():

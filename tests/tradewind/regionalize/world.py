@@ -3,12 +3,16 @@
 import tomllib
 from dataclasses import dataclass
 
+import numpy as np
 import polars as pl
+from scipy import sparse
+from scipy.sparse.linalg import spsolve
 
 from tradewind.coverage import Coverage
 from tradewind.inventory import Inventory
 from tradewind.regionalize import markets
 from tradewind.regionalize.cloning import clone
+from tradewind.regionalize.delivery import delivery
 from tradewind.regionalize.freight import copied_freight
 from tradewind.regionalize.non_traded import listed_products, with_water
 from tradewind.regionalize.originals import Originals
@@ -28,13 +32,16 @@ HEAT = "heat, district or industrial, natural gas"
 
 
 class World:
-    def __init__(self, **rules):
+    def __init__(self, regions=None, **rules):
+        self.regions = regions
         self.profile = Profile.model_validate(RULES | rules)
         self.processes, self.inputs, self.emissions = [], [], []
 
-    def add(self, name, product, location, inputs=(), emits=(), unit="kilogram", output=1.0, **more):
+    def add(
+        self, name, product, location, inputs=(), emits=(), unit="kilogram", output=1.0, key=None, **more
+    ):
         """Returns the id. An input from "self" is a loss."""
-        key = f"{name} [{location}]"
+        key = key or f"{name} [{location}]"
         row = {"process_id": key, "name": name, "product": product, "location": location, "unit": unit}
         self.processes.append(row | {"output_amount": output, "aggregated": False} | more)
         for supplier, amount in dict(inputs).items():
@@ -56,9 +63,14 @@ class World:
             emissions,
             emissions.select("flow_id", name="flow_id")
             .unique()
-            .with_columns(compartment=pl.lit(""), unit=pl.lit("kg")),
+            .with_columns(
+                compartment=pl.when(flow_id="Water, river")
+                .then(pl.lit("natural resource"))
+                .otherwise(pl.lit("")),
+                unit=pl.lit("kg"),
+            ),
         )
-        return Originals(inventory, self.profile, load_geography())
+        return Originals(inventory, self.profile, load_geography(self.regions))
 
     def regionalize(self, trade, *, dropped=(), non_traded=(), **options):
         """`trade` gives tonnes by product, then by origin and consumer; `dropped` countries fall in RoW."""
@@ -71,16 +83,19 @@ class World:
         ).cast(pl.String)
         traded = traded_products(originals, commodities, selection, coverage)
         others = with_water(originals, listed_products(originals, non_traded, coverage))
-        copies, routes = clone(originals, traded, selection, others["product"], coverage, **options)
+        copies, routes, by_country = clone(
+            originals, traded, selection, others["product"], coverage, **options
+        )
         origins = markets.origin_shares(supply, selection, coverage)
-        processes = markets.all_processes(originals, copies, routes, traded, selection, origins)
-        shares = markets.market_shares(processes, routes, origins)
-        freight = copied_freight(originals, processes, coverage)
-        links = Linker(originals, processes, coverage).all_links(shares, freight)
+        processes = markets.all_processes(originals, copies, routes, by_country, traded, selection, origins)
+        parts, losses = delivery(originals, processes, origins, selection, coverage)
+        shares = pl.concat([markets.market_shares(processes, by_country, origins), losses])
+        freight = copied_freight(originals, processes, parts, losses, coverage)
+        links = Linker(originals, processes, coverage).all_links(shares, freight, parts)
         assert markets.shares_sum_to_one(processes, shares).passed
         assert amounts_unchanged(originals, processes, links).passed
         technosphere = TECHNOSPHERE.arrange(technosphere_of(links, processes))
-        biosphere = BIOSPHERE.arrange(locate_emissions(originals.inventory, processes))
+        biosphere = BIOSPHERE.arrange(locate_emissions(originals.inventory, processes, parts))
         assert TECHNOSPHERE.problems(technosphere) + BIOSPHERE.problems(biosphere) == []
         return Built(
             originals, selection, processes, shares, links, technosphere, biosphere, coverage.frame()
@@ -128,5 +143,20 @@ class Built:
         rows = self.biosphere.filter(process_key=self.labels.index(label))
         return rows.select("flow_id", "location", "amount").rows()
 
+    def scores(self, factor=lambda flow, place: 1.0):
+        """By label, solved by SciPy."""
+        emitted = self.biosphere.select("process_id", "flow_id", "location", "amount").iter_rows()
+        direct = [(process, amount * factor(flow, place)) for process, flow, place, amount in emitted]
+        return dict(zip(self.labels, solved(self.processes, self.technosphere, direct), strict=True))
+
     def counted(self, topic):
         return dict(self.coverage.filter(topic=topic).select("subject", "count").iter_rows())
+
+
+def solved(processes, inputs, direct):
+    """Scores in the order of `processes`. `direct` lists pairs of a process's id and an impact."""
+    key = {id_: number for number, id_ in enumerate(processes["process_id"])}
+    at = tuple([key[id_] for id_ in inputs[end]] for end in ("process_id", "supplier_id"))
+    links = sparse.csc_array((inputs["amount"].to_numpy(), at), shape=(len(key), len(key)))
+    impacts = np.bincount([key[id_] for id_, _ in direct], [amount for _, amount in direct], len(key))
+    return spsolve((sparse.diags_array(processes["output_amount"].to_numpy()) - links).tocsc(), impacts)

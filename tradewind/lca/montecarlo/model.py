@@ -1,6 +1,6 @@
 """A product system, prepared so that a draw costs one supply solve."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import IntEnum
 
 import numpy as np
@@ -17,8 +17,9 @@ from tradewind.lca.montecarlo.trade import TradeYears
 from tradewind.lca.solver.equations import Flags, Floats, Indices
 from tradewind.lca.solver.repeated import RepeatedSupply
 from tradewind.lca.solver.system import kin_of, labels_of
-from tradewind.regionalize.markets import TRADE_MARKETS
+from tradewind.regionalize.kinds import TRADE_MARKETS
 from tradewind.regionalize.spatialization import place_emissions
+from tradewind.tables.system import MARKET_PARTS
 from tradewind.units import size
 
 # Far below the sampling error of any feasible number of draws, and a third fewer sweeps than stored scores.
@@ -42,6 +43,7 @@ class Tables:
     links: pl.DataFrame
     factors: pl.DataFrame
     located_factors: pl.DataFrame
+    market_parts: pl.DataFrame = field(default_factory=MARKET_PARTS.empty)
 
 
 class Model:
@@ -122,7 +124,9 @@ class Model:
         counted = inventory.emissions.join(factors, on="flow_id", how="semi", maintain_order="left")
         emitters = tables.processes[members].with_columns(process_key=pl.int_range(pl.len(), dtype=pl.Int32))
         characterized = Inventory(inventory.processes, inventory.inputs, counted, inventory.flows)
-        placed = place_emissions(characterized, emitters)
+        positions = tables.processes[members].select("process_key", position=emitters["process_key"])
+        parts = tables.market_parts.join(positions, on="process_key", maintain_order="left")
+        placed = place_emissions(characterized, emitters, parts.with_columns(process_key="position"))
 
         place = ["flow_key", "location"]
         places = placed.select(place).unique().sort(place)
@@ -133,7 +137,7 @@ class Model:
         placed = placed.join(places, on=place, nulls_equal=True, maintain_order="left")
         located = tables.located_factors.filter(pl.col("category_key").is_in(category_keys))
         matrix = factor_matrix(places, factors, located, max(category_keys) + 1)[:, category_keys]
-        rows = placed.select("exchange_key", "place", position="process_key")
+        rows = placed.select("exchange_key", "place", "scale", position="process_key")
         varies = self._emitted.varies[rows["exchange_key"].to_numpy()].any()
         return DrawnEmissions(rows, matrix, len(members)), bool(varies)
 

@@ -1,0 +1,35 @@
+"""Following markets down through the markets and emptied originals that they buy from."""
+
+import polars as pl
+
+from tradewind.frames import total
+
+# Only markets that supply each other go on for this long, and what is left by then is far below any rounding.
+_ROUNDS, _NEGLIGIBLE = 200, 1e-14
+
+
+def unfold(markets: pl.Series, through: pl.Series, inputs: pl.DataFrame) -> pl.DataFrame:
+    """The `amount` that each `process_id` delivers for one unit of each `market_id`, losses included.
+
+    The processes that are followed `through`, the market among them, are `is_inner`. `inputs` are those of a
+    process's own product.
+    """
+    links = inputs.filter(pl.col("process_id").is_in(through.implode())).select(
+        "process_id", "supplier_id", weight=pl.col("amount") / pl.col("output_amount")
+    )
+    is_loss = pl.col("supplier_id") == pl.col("process_id")
+    # A market that loses all that it sells has no solution, and is the solver's to name.
+    losses = links.filter(is_loss).group_by("process_id").agg(loss=total("weight")).filter(pl.col("loss") < 1)
+    links = links.filter(~is_loss, pl.col("weight") > 0)
+    levels, demand = [], pl.DataFrame({"market_id": markets, "process_id": markets}).with_columns(amount=1.0)
+    for _ in range(_ROUNDS):
+        gross = pl.col("amount") / (1 - pl.col("loss").fill_null(0))
+        levels.append(
+            demand.join(losses, on="process_id", how="left").select("market_id", "process_id", gross)
+        )
+        deeper = levels[-1].join(links, on="process_id").with_columns(pl.col("amount") * pl.col("weight"))
+        demand = deeper.group_by("market_id", process_id="supplier_id").agg(total("amount"))
+        if (demand := demand.filter(pl.col("amount").is_between(_NEGLIGIBLE, 1 / _NEGLIGIBLE))).is_empty():
+            break
+    summed = pl.concat(levels).group_by("market_id", "process_id").agg(total("amount"))
+    return summed.with_columns(is_inner=pl.col("process_id").is_in(through.implode()))
