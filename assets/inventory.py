@@ -23,7 +23,7 @@ def _sources(study: Study, _partition: str | None) -> Iterator[Path]:
 @stage(
     group="inventory",
     writes=[INVENTORY_PROCESSES, INVENTORY_INPUTS, INVENTORY_EMISSIONS, FLOWS, PROFILE],
-    settings=["inventory"],
+    settings=["inventory", "regionalize.regions"],
     sources=_sources,
     checks={
         "no_dangling_supplier": "Every input comes from a process of the database.",

@@ -53,9 +53,8 @@ def simulate(
     processes = snapshot.read(PROCESSES)
     links = snapshot.read(LINKS, ["process_key", "supplier_key", "amount", "exchange_key"])
     parts = snapshot.read(MARKET_PARTS) if snapshot.has(MARKET_PARTS) else MARKET_PARTS.empty()
-    tables = Tables(
-        snapshot.inventory(), processes, links, *map(snapshot.read, (FACTORS, LOCATED_FACTORS)), parts
-    )
+    factors, located = map(snapshot.read, (FACTORS, LOCATED_FACTORS))
+    tables = Tables(snapshot.inventory(), processes, links, factors, located, parts)
     held = coverage or Coverage()
     years = _trade_years(snapshot) if trade else None
     model = Model(tables, _demand_matrix(demands, processes.height), list(category_keys), years, held)

@@ -58,11 +58,15 @@ def profile_table(study: Study) -> pl.DataFrame:
     """The `profile` table: the rules without their file names, which mean nothing on another machine."""
     profile = load_profile(study)
     rules = profile.model_dump_json(exclude={"extends", "grids", *_FILE_KEYS})
-    return pl.DataFrame({"rules": [rules], "regions": [json.dumps(_memberships(profile))]})
+    with_map = study.regionalize.regions == "listed-and-map"
+    return pl.DataFrame(
+        {"rules": [rules], "regions": [json.dumps(_memberships(profile))], "with_map": [with_map]}
+    )
 
 
 def stored_geography(snapshot: Snapshot) -> Geography:
-    return load_geography(json.loads(snapshot.read(PROFILE)["regions"].item()))
+    stored = snapshot.scan(PROFILE).collect().row(0, named=True)
+    return load_geography(json.loads(stored["regions"]), with_map=bool(stored.get("with_map")))
 
 
 def stored_originals(snapshot: Snapshot) -> Originals:

@@ -26,8 +26,10 @@ class Geography:
         faces: Mapping[str, Sequence[int]],
         face_areas: Mapping[int, float],
         memberships: Mapping[str, Sequence[str]] | None = None,
+        *,
+        with_map: bool = True,
     ) -> Self:
-        """From places as sets of map faces. `memberships` adds to the map's regions of some countries."""
+        """From places as sets of map faces. `memberships` adds to the map's regions, or replaces them."""
         places = sorted(faces)
         covers = np.zeros((len(places), max(face_areas) + 1))
         for row, place in enumerate(places):
@@ -45,7 +47,8 @@ class Geography:
         countries |= {place: place for place in (*places, *(memberships or ())) if len(place) == 2}
         around = {place: set(found) - set(countries) for place, found in around.items()}
         for country, listed in (memberships or {}).items():
-            around[country] = around.get(country, set()) | {r for r in listed if countries.get(r) != country}
+            mapped = around.get(country, set()) if with_map else set()
+            around[country] = mapped | {r for r in listed if countries.get(r) != country}
             for region in set(listed) - set(faces):
                 area[region] = area.get(region, 0) + area.get(country, 0)
         regions = {

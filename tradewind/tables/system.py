@@ -174,6 +174,7 @@ PROFILE = Table(
     columns=(
         Column("rules", TEXT, "The profile, as JSON."),
         Column("regions", TEXT, "The regions that it lists for each country, as JSON."),
+        Column("with_map", FLAG, "The map's regions count for those countries too.", nullable=True),
     ),
     internal=True,
 )

@@ -1,8 +1,8 @@
 """Study keys that steer the copying of processes."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from .section import ExistingPath, Section
 
@@ -22,3 +22,16 @@ class RegionalizeSettings(Section):
     """Route shares of each country's own or nearest market, of the global one, or added over all markets."""
     mixes_for: Literal["every-use", "traded-copies"] = "every-use"
     """Make a technology mix wherever it is used, or as Regioinvent does, only where a traded copy uses it."""
+    regions: Literal["listed-and-map", "listed"] = "listed-and-map"
+    """Whether the map adds to a profile's regions. Not by default if both keys above are Regioinvent's."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _as_published(cls, keys: Any) -> Any:
+        """Such a study may be older than `regions`, and means Regioinvent's rules."""
+        published = {"route_shares": "all-markets", "mixes_for": "traded-copies"}
+        return (
+            {"regions": "listed"} | keys
+            if isinstance(keys, dict) and published.items() <= keys.items()
+            else keys
+        )
