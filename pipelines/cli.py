@@ -4,12 +4,30 @@ import os
 import sys
 from importlib import import_module
 from pkgutil import iter_modules
+from typing import Annotated, Any
 
 import typer
 
 from tradewind.errors import TradewindError
 
 from . import commands
+
+
+def _print_version(is_asked: bool) -> None:
+    if is_asked:
+        from importlib.metadata import version
+
+        print(f"tradewind {version('tradewind')}")
+        raise typer.Exit
+
+
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version and exit."),
+    ] = False,
+) -> None:
+    pass
 
 
 def build_app() -> typer.Typer:
@@ -19,10 +37,20 @@ def build_app() -> typer.Typer:
         add_completion=False,
         pretty_exceptions_enable=False,
     )
+    app.callback()(_options)
     for found in iter_modules(commands.__path__):
         if command := getattr(import_module(f".{found.name}", commands.__name__), "app", None):
             app.add_typer(command)
     return app
+
+
+def _hide_flag_types(command: Any) -> None:
+    """Typer's help shows `<bool>` beside a flag, as if it took a value."""
+    for parameter in command.get_params(typer.Context(command)):
+        if getattr(parameter, "is_flag", False):
+            parameter.metavar = ""
+    for inner in getattr(command, "commands", {}).values():
+        _hide_flag_types(inner)
 
 
 def main() -> None:
@@ -32,7 +60,9 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(encoding="utf-8")  # pyright: ignore[reportAttributeAccessIssue]
     try:
-        build_app()(prog_name="tradewind")
+        command = typer.main.get_command(build_app())
+        _hide_flag_types(command)
+        command(prog_name="tradewind")
     except TradewindError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2)

@@ -103,6 +103,8 @@ class Answer:
             self.print_each(assessment.contributions(asked.category, asked.by, top))
         elif asked.show in _OF_SCORES:
             self._print_scores()
+        elif asked.show == "audit":
+            self.print_each(assessment.audits(asked.category))
         elif asked.show == "inventory":
             self._print_inventories()
         else:

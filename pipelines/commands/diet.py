@@ -80,9 +80,17 @@ def _print_rows(result: dict[str, Any], form: Format, title: str) -> None:
     import polars as pl
 
     totals = [{"item": "total", "emission": result["emission"], "waste": result["waste"]}]
-    totals.append({"item": "national average", **result["national_average"]})
+    # A part of a diet is held against the same part of the average, or against nothing.
+    is_whole, average = not result["missing_groups"], result["average_of_same_groups"]
+    if is_whole or form is Format.CSV:
+        totals.append({"item": "national average", **result["national_average"]})
+    if is_whole:
+        average = result["national_average"]
+    elif average:
+        totals.append({"item": "national average of these groups", **average})
     print_frame(
         pl.DataFrame(result["items"] + totals), form, f"{title}, in {result['unit']}; waste is packaging"
     )
-    if form is Format.TABLE and (ratio := result["ratio_to_average"]["emission"]) is not None:
-        print(f"\nIts food emits {ratio:.0%} of the French adult average.")
+    if form is Format.TABLE and average and average["emission"]:
+        whose = "the French adult average" + " for the same groups" * (not is_whole)
+        print(f"\nIts food emits {result['emission'] / average['emission']:.0%} of {whose}.")

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 app = typer.Typer()
 Grouping = Literal["process", "flow", "product", "country", "location"]
-Part = Literal["scores", "inventory", "nodes", "edges", "tree", "draws", "pairs"]
+Part = Literal["scores", "audit", "inventory", "nodes", "edges", "tree", "draws", "pairs"]
 
 
 @app.command(rich_help_panel="Ask")

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 app = typer.Typer()
 Grouping = Literal["line", "stage", "product", "origin", "process", "flow", "country", "location", "upstream"]
-Part = Literal["scores", "lines", "origins", "inventory", "nodes", "edges", "tree", "draws", "pairs"]
+Part = Literal["scores", "lines", "origins", "audit", "inventory", "nodes", "edges", "tree", "draws", "pairs"]
 ParametersOption = Annotated[
     list[str] | None,
     typer.Option(

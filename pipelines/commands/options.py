@@ -17,7 +17,8 @@ class Format(StrEnum):
 
 
 StudyArgument = Annotated[
-    Path | None, typer.Argument(help="The study file. Without one: the built-in example.", show_default=False)
+    Path | None,
+    typer.Argument(help="The study file. Without one: that of the store's last run.", show_default=False),
 ]
 StoreOption = Annotated[
     Path, typer.Option("--store", metavar="DIR", envvar="TRADEWIND_STORE", help="The store's folder.")

@@ -1,19 +1,27 @@
 """`tradewind run`"""
 
 import sys
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from .options import DEFAULT_STORE, Format, FormatOption, SetOption, StoreOption, StudyArgument
+from .options import DEFAULT_STORE, Format, FormatOption, SetOption, StoreOption
 from .output import showing_progress
 
 app = typer.Typer()
+_NEAREST_STUDY = Path("study.toml")
 
 
 @app.command(rich_help_panel="Build")
 def run(
-    study: StudyArgument = None,
+    study: Annotated[
+        Path | None,
+        typer.Argument(
+            help="The study file. Without one: the study.toml of this folder, else the built-in example.",
+            show_default=False,
+        ),
+    ] = None,
     overrides: SetOption = None,
     select: Annotated[
         str | None,
@@ -26,6 +34,9 @@ def run(
     form: FormatOption = Format.TABLE,
 ) -> None:
     """Build whatever is missing or stale."""
+    if study is None and _NEAREST_STUDY.is_file():
+        study = _NEAREST_STUDY
+        print(f"Building {study.resolve()}", file=sys.stderr)
     with showing_progress():
         from .. import runner
 

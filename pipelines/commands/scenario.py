@@ -9,7 +9,7 @@ import typer
 from tradewind.errors import TradewindError
 
 from .options import DEFAULT_STORE, Format, FormatOption, StoreOption
-from .output import print_frame, showing_progress
+from .output import print_frame, readable, showing_progress
 
 app = typer.Typer()
 _TABLE_ROWS = 15
@@ -43,7 +43,7 @@ def scenario(
     store: StoreOption = DEFAULT_STORE,
     form: FormatOption = Format.TABLE,
 ) -> None:
-    """Edit production volumes, and see every score move. The baseline is never altered."""
+    """Edit production volumes or a market's mix, and see every score move. The baseline is never altered."""
     from ...resources.analysis.scenarios.apply import apply_scenario
     from ...resources.analysis.scenarios.comparison import open_comparison
 
@@ -64,11 +64,16 @@ def scenario(
         if form is Format.TABLE:
             for part in [show] if show else ("log", "mixes", "scores"):
                 title, frame = comparison.readable(part)
+                if part == "log" and not show and frame.is_empty():
+                    continue
                 shown = frame.head(top or _TABLE_ROWS)
                 print_frame(shown, form, f"{title} ({shown.height:,} of {frame.height:,})")
+            if comparison.note:
+                print(readable(comparison.note), file=sys.stderr)
         else:
             parts = {"log": comparison.log, "mixes": comparison.mixes, "scores": comparison.scores}
-            print_frame(parts[show or "scores"]().slice(0, top), form)
+            rows = parts[show or "scores"]().slice(0, top)
+            print_frame(comparison.with_sources(rows) if form is Format.CSV else rows, form)
 
 
 @app.command(rich_help_panel="Exchange")

@@ -63,6 +63,9 @@ class Assessment:
     def contributions(self, category: Categories, by: str, top: int | None = None) -> pl.DataFrame:
         return self.of_each(category, lambda name, chosen: largest(self.groups(name, chosen, by), top))
 
+    def audits(self, category: Categories) -> pl.DataFrame:
+        return self.of_each(category, lambda *asked: self.analysis(*asked).audit().rows().drop("unit"))
+
     def of_each(self, category: Categories, part: Callable[[str, dict], pl.DataFrame]) -> pl.DataFrame:
         """A part of each unit in each analysed category, with columns that say which."""
         return pl.concat(

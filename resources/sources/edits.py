@@ -23,6 +23,7 @@ _ALIASES = {
     "location": ("country",),
     "name": ("activity",),
     "market": (),
+    "buyer": (),
     "production volume": ("volume", "new volume"),
     "factor": (),
     "share": (),
@@ -101,7 +102,9 @@ def _edit(row: dict[str, Any]) -> Edit:
         raise UnusableEditError(f"share {row[quantity]} is above 1; write 0.8 or 80% for eight tenths")
     if row["market"] and quantity != "share":
         raise UnusableEditError("a market goes only with a share; a volume or factor acts in all markets")
+    if row["buyer"] and (quantity != "share" or row["market"]):
+        raise UnusableEditError("a buyer goes with a share, and without a market")
     if not row["uuid"] and not (row["product"] and row["location"]):
         raise UnusableEditError("give a uuid, or a product and a location")
-    named = {name: row[name] for name in ("uuid", "product", "location", "name", "market", "unit")}
+    named = {name: row[name] for name in ("uuid", "product", "location", "name", "market", "unit", "buyer")}
     return Edit(row["row"], quantity, value, **named)

@@ -138,13 +138,24 @@ def footprint(items: list[Item], groups: Mapping[str, Group]) -> dict[str, Any]:
     caveat = (
         f"Only the farm stage is known for {', '.join(partial)}, so the total is too low beside the average."
     )
+    named = [item.item for item in items if item.item in groups]
+    missing = [name for name in groups if name not in named]
+    incomplete = (
+        f"The diet gives no servings of {', '.join(missing)}, so its total may be only a part of what the "
+        "national average covers. Give 0 for a group that is never eaten."
+    )
+    is_of_groups = len(named) == len(items)
     return {
         **ours,
         "unit": UNIT,
         "national_average": average,
         "ratio_to_average": {key: ours[key] / average[key] if average[key] else None for key in ours},
         "items": [item._asdict() for item in items],
-        "warnings": [caveat] if partial else [],
+        "missing_groups": missing,
+        "average_of_same_groups": _totals(average_items({n: groups[n] for n in named}))
+        if is_of_groups
+        else None,
+        "warnings": [caveat] * bool(partial) + [incomplete] * bool(missing),
     }
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from tradewind.checks import Verdict
 from tradewind.errors import TradewindError
 from tradewind.lca.contributions import summed
 from tradewind.model.emissions import Emitted, Foreground
@@ -121,3 +122,12 @@ class Scored:
         options = asked.join(choices.select("request", "each", "mass_kg", matched_unit="unit"), on="request")
         scores = options.select("line", score=quantity() * pl.col("each"))
         return scores.group_by("line").agg(low=pl.col("score").min(), high=pl.col("score").max())
+
+
+def lines_add_up(scores: pl.DataFrame, lines: pl.DataFrame) -> Verdict:
+    """A score comes from the purchases behind a model, and so checks the lines that name inner models."""
+    key, score = ["model", "category_key"], pl.col("score")
+    sums = lines.group_by(key).agg(summed=score.sum(), size=score.abs().sum())
+    is_close = (pl.col("summed") - score).abs() <= 1e-6 * pl.col("size")
+    apart = scores.join(sums, on=key, how="left").filter(~is_close.fill_null(False))
+    return Verdict.of_offenders(apart, "models whose lines do not add up to the score")

@@ -14,6 +14,7 @@ from tradewind.scenario.baseline import Baseline
 from tradewind.scenario.edits import Edit, Faults
 from tradewind.scenario.factors import volume_factors
 from tradewind.scenario.pools import pooled_links, reweighed
+from tradewind.scenario.purchases import count_strains, with_purchases
 from tradewind.scenario.targets import Resolver, Target, edited_products
 from tradewind.tables.system import LINKS
 
@@ -35,19 +36,22 @@ def changes_of(
     pools = pooled_links(baseline, concerned)
     suppliers = {*pools["supplier_key"], *pools["source_key"].drop_nulls()}
     targets = Resolver(concerned, baseline.processes["product"], suppliers, geography).resolve(edits, faults)
-    added, targets = create_suppliers(baseline, targets)
+    purchases = [target for target in targets if target.edit.buyer]
+    added, targets = create_suppliers(baseline, [target for target in targets if not target.edit.buyer])
     pools = entering_links(baseline, pools, targets, faults)
     factors, rows = volume_factors(targets, pools, concerned, faults)
+    entered = pools.filter("is_new")["supplier_key"]
+    pools = with_purchases(reweighed(pools, factors), purchases, faults)
     faults.raise_any()
 
     processes = pl.concat([baseline.processes, added])
-    pools = reweighed(pools, factors)
+    count_strains(purchases, baseline, coverage)
     _count_without_effect(targets, pools, processes, coverage)
     changed = pools.filter("changed")
     links = [_changed_links(baseline, changed)]
     if added.height:
         links.append(Linker(baseline.originals, baseline.processes, coverage).inputs_of_copies(added))
-    log = _log(processes, factors, rows, pools.filter("is_new")["supplier_key"])
+    log = _log(processes, factors, rows, entered)
     volumes = log.select("process_id", production_volume="new_volume")
     return Changes(
         added.update(volumes, on="process_id").sort("process_key"),

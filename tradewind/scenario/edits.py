@@ -21,6 +21,8 @@ class Edit:
     market: str | None = None
     unit: str | None = None
     """Of a production volume; by default the product's."""
+    buyer: str | None = None
+    """The one market that takes the share. No volume changes then."""
 
 
 class Faults:

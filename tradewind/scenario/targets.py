@@ -83,11 +83,12 @@ class Resolver:
         taken: dict[object, int] = {}
         for edit in edits:
             try:
-                target = self._target(edit)
+                target = self._purchase(edit) if edit.buyer else self._target(edit)
             except UnusableEditError as fault:
                 faults.add(edit.row, str(fault))
                 continue
-            claims = {(p.product, p.name, target.new_in or p.location) for p in target.processes}
+            buyer = edit.buyer and target.market
+            claims = {(p.product, p.name, target.new_in or p.location, buyer) for p in target.processes}
             if earlier := {taken[claim] for claim in claims if claim in taken}:
                 faults.add(edit.row, f"repeats a producer that row {min(earlier)} already edits")
             else:
@@ -96,14 +97,9 @@ class Resolver:
         return targets
 
     def _target(self, edit: Edit) -> Target:
-        if edit.uuid:
-            named = self._by_uuid(edit)
-            found = [p for p in self._by_product[named.product.lower()] if _label(p) == _label(named)]
-            counted = [named]
-        else:
-            found = self._by_place(edit)
-            counted = _counted(found)
-        market = self._market(edit)
+        found = self._producers(edit)
+        counted = [self._by_uuid(edit)] if edit.uuid else _counted(found)
+        market = self._market(edit, edit.market)
         if not found:
             return self._new_supplier(edit, market)
         volume = _volume_of(counted)
@@ -115,6 +111,24 @@ class Resolver:
         if edit.quantity == "production volume" and not volume:
             raise UnusableEditError("its present volume is 0 or unknown, so give a factor or a share instead")
         return Target(_in_unit_of((counted or found)[0], edit), found, volume, market)
+
+    def _purchase(self, edit: Edit) -> Target:
+        found, market = self._producers(edit), self._market(edit, edit.buyer)
+        if not found:
+            makers = (p for p in self._by_product[str(edit.product).lower()] if not p.is_market)
+            places = ", ".join(sorted({process.location for process in makers}))
+            raise UnusableEditError(
+                f"{edit.location!r} has no such producer. {edit.product!r} is made in: {places}"
+            )
+        if market in found:
+            raise UnusableEditError("a market cannot buy from itself")
+        return Target(edit, found, None, market)
+
+    def _producers(self, edit: Edit) -> list[Process]:
+        if not edit.uuid:
+            return self._by_place(edit)
+        named = self._by_uuid(edit)
+        return [p for p in self._by_product[named.product.lower()] if _label(p) == _label(named)]
 
     def _by_uuid(self, edit: Edit) -> Process:
         found = self._by_id.get(str(edit.uuid).lower(), [])
@@ -178,14 +192,14 @@ class Resolver:
         like = route[0] if why_not(like.unit, route[0].unit) else like
         return Target(_in_unit_of(like, edit), route[:1], 0.0, market, place)
 
-    def _market(self, edit: Edit) -> Process | None:
-        if not edit.market:
+    def _market(self, edit: Edit, text: str | None) -> Process | None:
+        if not text:
             return None
         product = self._by_uuid(edit).product if edit.uuid else str(edit.product)
         markets = [process for process in self._by_product[product.lower()] if process.is_market]
-        name, _, place = edit.market.removesuffix("]").rpartition(" [")
+        name, _, place = text.removesuffix("]").rpartition(" [")
         asked = {
-            edit.market.lower(),
+            text.lower(),
             (f"{name} [{place_code(place)}]" if name else place_code(place)).lower(),
         }
         found = [
@@ -194,12 +208,12 @@ class Resolver:
             if asked
             & {known.lower() for known in (market.process_id, market.name, market.location, _label(market))}
         ]
+        if edit.buyer:  # a country buys from its new market, which stands beside any original one
+            found = [market for market in found if market.kind != "original"] or found
         if len(found) != 1:
             options = "; ".join(_label(market) for market in (found or markets)[:12])
             fits = f"{len(found)} markets" if found else "no market"
-            raise UnusableEditError(
-                f"{edit.market!r} fits {fits} of {product!r}. Write one such as: {options}"
-            )
+            raise UnusableEditError(f"{text!r} fits {fits} of {product!r}. Write one such as: {options}")
         return found[0]
 
 

@@ -68,6 +68,10 @@ class ScoredModel:
         """The changes of `origin` that would cut the score most, each with its `saving`."""
         return _published(self._models.of_each(category, self._models.better_origins))
 
+    def audit(self, category: Categories = None) -> "pd.DataFrame":
+        """The `change` from the unregionalized score that each `cause` accounts for."""
+        return _published(self._models.audits(category))
+
     def inventory(self) -> "pd.DataFrame":
         return self._analysis(None).inventory().to_pandas()
 

@@ -33,9 +33,13 @@ _KINDS = {"product": "product", "hs": "HS code", "name": "process", "id": "proce
 
 
 def assess_model(
-    reader: Reader, source: ModelSource, parameters: Parameters, name: str | None = None
+    reader: Reader,
+    source: ModelSource,
+    parameters: Parameters,
+    name: str | None = None,
+    coverage: Coverage | None = None,
 ) -> "Models":
-    coverage = Coverage()
+    coverage = coverage or Coverage()
     rows, name, faults = read_model(source, name, coverage)
     lines, values = with_amounts(rows, name, parameters, faults)
     if lines.is_empty():
@@ -116,16 +120,34 @@ class Models(Assessment):
     def lines(self, name: str, category: dict, noted: Categories = None) -> pl.DataFrame:
         """The model's own lines, with their matches. Notes on factors are of the `noted` categories."""
         lines = self._scored_lines(category["category_key"]).filter(model=name)
-        remarks = remarks_on(lines, self._scored.emitted, self.reader.chosen(noted))
+        return self._explained(lines, self.reader.chosen(noted)).drop("model")
+
+    def lines_in_all_categories(self) -> pl.DataFrame:
+        categories = self.reader.categories
+        parts = (
+            self._explained(self._scored.lines(key), categories[key]).with_columns(category_key=pl.lit(key))
+            for key in categories["category_key"]
+        )
+        return pl.concat(parts).rename({"unit": "amount_unit"}).join(categories, on="category_key")
+
+    def count_remarks(self, coverage: Coverage, subject: str) -> None:
+        for topic, count in self.remarks(None).select("topic", "lines").iter_rows():
+            reason = "The column `note` of the table `model_lines` says what was done."
+            coverage.add_one(f"model line, {topic}", reason, subject, count)
+
+    def _explained(self, lines: pl.DataFrame, noted: pl.DataFrame) -> pl.DataFrame:
+        remarks = remarks_on(lines, self._scored.emitted, noted)
         notes = remarks.group_by("line").agg(pl.col("fallback").any(), pl.col("note").str.join(" "))
-        total = lines["score"].sum()
+        total = pl.col("score").sum().over("model").replace(0, None)
         return lines.join(notes, on="line", how="left", maintain_order="left").select(
-            "row", "item", "amount", pl.coalesce("unit", "matched_unit"), "location", "origin", "stage",
+            "model", "row", "item", "amount",
+            pl.coalesce("unit", "matched_unit"),
+            "location", "origin", "stage",
             pl.col("kind").replace(_KINDS).fill_null("model"),
             pl.coalesce("matched", "inner"),
             pl.col("fallback").fill_null(False),
             "score",
-            (pl.col("score") / total if total else pl.lit(None, pl.Float64)).alias("share"),
+            (pl.col("score") / total).alias("share"),
             "note", "product", "process_id", "flow_id", pl.col("quantity").alias("matched_amount"),
             "matched_unit", "freight", "low", "high",
         )  # fmt: skip

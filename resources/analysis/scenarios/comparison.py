@@ -19,7 +19,7 @@ from tradewind.tables.system import PROCESSES
 from ...files.atomic import replacing
 from ...store import Snapshot, open_snapshot
 from ...store.overlay import ASSET, with_scenario
-from ..provenance import setting, sources_of
+from ..provenance import setting, source_line, sources_of
 
 
 class Comparison:
@@ -36,7 +36,17 @@ class Comparison:
     def scores(self, category_key: int | None = None) -> pl.DataFrame:
         keys = self._categories["category_key"].to_list() if category_key is None else [category_key]
         scores = self._snapshot.scan(SCENARIO_SCORES).filter(pl.col("category_key").is_in(keys))
-        return score_changes(scores.collect(), self._processes)
+        units = self._categories.select("method", "category", "unit")
+        moved = score_changes(scores.collect(), self._processes)
+        return moved.join(units, on=["method", "category"], maintain_order="left")
+
+    @property
+    def note(self) -> str | None:
+        """The study's caveat."""
+        return setting(self._snapshot, "note")
+
+    def with_sources(self, rows: pl.DataFrame) -> pl.DataFrame:
+        return rows.with_columns(sources=pl.lit(source_line(self._snapshot, self._name)))
 
     def notes(self) -> pl.DataFrame:
         cases = (
@@ -71,7 +81,7 @@ class Comparison:
         if file.suffix.lower() not in (".html", ".htm"):
             raise InputError(file, "should end in .html")
         scores = self.scores(self._headline["category_key"])
-        about = {"note": setting(self._snapshot, "note"), "sources": sources_of(self._snapshot, self._name)}
+        about = {"note": self.note, "sources": sources_of(self._snapshot, self._name)}
         page = scenario_page(
             self._name, self._headline, self.log(), self.mixes(), scores, notes=self.notes(), **about
         )
