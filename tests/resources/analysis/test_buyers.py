@@ -60,7 +60,9 @@ def test_an_origin_that_sold_nothing_enters_with_all_its_routes(example_store, t
         processes = snapshot.read(PROCESSES).filter(product=INGOT)
         icelandic = processes.filter(kind="production", location="IS")
         market = processes.filter(kind="consumption_market", location="DE")["process_key"].item()
-        is_sold = pl.col("supplier_key").is_in(icelandic["process_key"].implode()) & (pl.col("process_key") == market)
+        is_sold = pl.col("supplier_key").is_in(icelandic["process_key"].implode()) & (
+            pl.col("process_key") == market
+        )
         scan = snapshot.scan
         baseline = Baseline(lambda table: scan(table).filter(~is_sold if table is LINKS else True), None)
         faults = Faults("")
