@@ -5,7 +5,15 @@ from pathlib import Path
 
 from tradewind.checks import no_dangling
 from tradewind.inventory.locations import count_unknown_places
-from tradewind.tables.inventory import FLOWS, INVENTORY_EMISSIONS, INVENTORY_INPUTS, INVENTORY_PROCESSES
+from tradewind.inventory.uncertainty import with_narrowed_lognormals
+from tradewind.tables.inventory import (
+    FLOWS,
+    INVENTORY_EMISSIONS,
+    INVENTORY_INPUTS,
+    INVENTORY_PROCESSES,
+    UNLINKED_INPUTS,
+    UNSCORED,
+)
 from tradewind.tables.system import PROFILE
 
 from ..resources.sources.inventory import inventory_files, read_inventory
@@ -22,7 +30,15 @@ def _sources(study: Study, _partition: str | None) -> Iterator[Path]:
 
 @stage(
     group="inventory",
-    writes=[INVENTORY_PROCESSES, INVENTORY_INPUTS, INVENTORY_EMISSIONS, FLOWS, PROFILE],
+    writes=[
+        INVENTORY_PROCESSES,
+        INVENTORY_INPUTS,
+        INVENTORY_EMISSIONS,
+        FLOWS,
+        UNLINKED_INPUTS,
+        UNSCORED,
+        PROFILE,
+    ],
     settings=["inventory", "regionalize.regions"],
     sources=_sources,
     checks={
@@ -32,10 +48,17 @@ def _sources(study: Study, _partition: str | None) -> Iterator[Path]:
 )
 def inventory(step: Step) -> None:
     """The inventory database as read, with the national grids that its profile composes."""
+    from tradewind.inventory.unscored import set_aside
+
     read = read_inventory(step.study.inventory, step.coverage)
     profile = load_profile(step.study)
     count_unknown_places(read, listed_regions(profile), step.coverage)
-    database = add_grids(read, profile, step.coverage)
+    database, unscored = set_aside(
+        add_grids(read, profile, step.coverage), step.study.inventory.path, step.coverage
+    )
+    database = with_narrowed_lognormals(database, step.coverage)
+    step.write(UNSCORED, unscored)
+    step.write(UNLINKED_INPUTS, database.unlinked)
     for table, frame in database.tables().items():
         step.write(table, frame)
     step.write(PROFILE, profile_table(step.study))

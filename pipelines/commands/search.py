@@ -31,6 +31,8 @@ def search(
         found = reader.finder.search(" ".join(text), location, kind)
     shown = found.slice(0, top or (_TABLE_ROWS if form is Format.TABLE else None))
     print_frame(shown, form)
+    for reason in reader.finder.why_unscored(shown):
+        print(reason, file=sys.stderr)
     if found.is_empty():
         print("No process fits every word. Try fewer or shorter words.", file=sys.stderr)
     elif shown.height < found.height:

@@ -16,6 +16,7 @@ from tradewind.errors import TradewindError
 from tradewind.lca.finder import FOUND_COLUMNS, Finder, find_categories
 from tradewind.regionalize.highlights import headline_category
 from tradewind.tables.impact import CATEGORIES, SCORES, UNREGIONALIZED_SCORES
+from tradewind.tables.inventory import UNSCORED
 from tradewind.tables.system import PROCESSES, TECHNOSPHERE
 from tradewind.units import UnitError, amount_and_unit, conversion, ratio
 
@@ -39,7 +40,7 @@ class Reader:
 
     @cached_property
     def finder(self) -> Finder:
-        return Finder(self.snapshot.read(PROCESSES, FOUND_COLUMNS))
+        return Finder(self.snapshot.read(PROCESSES, FOUND_COLUMNS), self.snapshot.read(UNSCORED))
 
     @cached_property
     def processes(self) -> pl.DataFrame:

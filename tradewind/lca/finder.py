@@ -13,6 +13,8 @@ from tradewind.errors import TradewindError
 from tradewind.places import is_known, place_code
 
 FOUND_COLUMNS = ["process_id", "name", "location", "product", "unit", "kind"]
+NO_SCORE = "unscored"
+"""The `kind` under which a row of the table `unscored` is found."""
 _CANDIDATES_SHOWN = 12
 _LONGEST_PLACE = 6  # words
 _WORD = r"[^\s,@\[\]]+"
@@ -23,14 +25,32 @@ _BEFORE_LOCATION = re.compile(r"\s*@\s*|\s*,\s*| ")
 class Finder:
     """Takes an id, a name, or a name and location as `name [FR]`, `name@FR`, `name, FR` or `name FR`."""
 
-    def __init__(self, processes: pl.DataFrame) -> None:
-        self._processes = processes
+    def __init__(self, processes: pl.DataFrame, unscored: pl.DataFrame | None = None) -> None:
+        """The rows of the table `unscored` are found too, but have no key."""
+        self._processes, self._scored, self._reasons = processes, processes.height, {}
+        if unscored is not None and unscored.height:
+            self._reasons = dict(unscored.select("process_id", "reason").rows())
+            parts = (processes, unscored.with_columns(kind=pl.lit(NO_SCORE)))
+            self._processes = pl.concat(part.select(FOUND_COLUMNS) for part in parts)
 
     def key(self, text: str) -> int:
         return self.keys([text])[0]
 
     def keys(self, texts: Sequence[str]) -> list[int]:
         """The `process_key` of each text."""
+        rows = self._rows(texts)
+        if self._reasons and (unscored := [row for row in rows if row >= self._scored]):
+            raise TradewindError("\n".join(self.why_unscored(self._processes[unscored])))
+        return rows
+
+    def why_unscored(self, found: pl.DataFrame) -> list[str]:
+        """A sentence for each of these processes that has no score."""
+        rows = found.filter(kind=NO_SCORE).select("process_id", "name", "location").rows()
+        return [
+            _printable(f"{name} [{place}] has no score. {self._reasons[id_]}") for id_, name, place in rows
+        ]
+
+    def _rows(self, texts: Sequence[str]) -> list[int]:
         found = self._ids.rows(set(texts))
         for spell in (_plain, lambda place: place_code(place.strip()).lower()):
             if readings := {text: split_places(text, spell) for text in texts if not found.get(text)}:
@@ -51,7 +71,7 @@ class Finder:
 
     def knows(self, text: str) -> bool:
         try:
-            return self.key(text) >= 0
+            return bool(self._rows([text]))
         except TradewindError:
             return False
 
@@ -197,4 +217,8 @@ def _listed(processes: pl.DataFrame) -> str:
     ]
     if (more := processes.height - _CANDIDATES_SHOWN) > 0:
         lines.append(f"and {more:,} more; `tradewind search` lists them.")
-    return "".join("\n  " + "".join(c if c.isprintable() else " " for c in line) for line in lines)
+    return "".join("\n  " + _printable(line) for line in lines)
+
+
+def _printable(line: str) -> str:
+    return "".join(c if c.isprintable() else " " for c in line)

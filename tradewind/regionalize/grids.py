@@ -39,11 +39,9 @@ def with_grids(inventory: Inventory, shares: pl.DataFrame, grids: Grids, coverag
     inputs = generated.join(plants, on="source").select(
         "process_id", "supplier_id", amount=pl.col("share") / measured_in("unit", unit)
     )
-    return Inventory.of(
-        pl.concat([inventory.processes, processes], how="diagonal_relaxed"),
-        pl.concat([inventory.inputs, inputs], how="diagonal_relaxed"),
-        inventory.emissions,
-        inventory.flows,
+    return inventory.replacing(
+        processes=pl.concat([inventory.processes, processes], how="diagonal_relaxed"),
+        inputs=pl.concat([inventory.inputs, inputs], how="diagonal_relaxed"),
     )
 
 
