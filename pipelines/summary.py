@@ -1,15 +1,19 @@
 """What `tradewind run` says when it ends."""
 
 import sys
-import textwrap
 from pathlib import Path
 
 import polars as pl
 
+from tradewind.audit.topics import LIKELY_WRONG
+
 from ..resources.analysis.summary import summary_of
 from ..resources.study import Study
+from .commands.audit import print_findings
 from .commands.options import Format
 from .commands.output import print_frame, readable
+
+_FEWEST_FINDINGS = 3
 
 
 def print_summary(study: Study, store: Path, form: Format) -> None:
@@ -25,10 +29,19 @@ def print_summary(study: Study, store: Path, form: Format) -> None:
     if summary.headline and (summary.spreads.height or form is not Format.TABLE):
         title = "Where origin matters most: {category}, {unit}, by consuming country"
         print_frame(summary.spreads, form, title.format(**summary.headline))
-    if summary.cases.height:
-        _say("\nLeft out, clamped or defaulted (the table `coverage` has the details):")
-        _say(textwrap.fill(_listed(summary.cases), 110, initial_indent="  ", subsequent_indent="  "))
-    _say(f"\nStored in {store}. Next: tradewind search, lca, why, sql or ui.")
+    _say_findings(summary.findings)
+    _say(f"\nStored in {store}. Next: tradewind search, lca, why, audit, sql or ui.")
+
+
+def _say_findings(findings: pl.DataFrame) -> None:
+    """All that are likely to make scores wrong, and the first few in any case."""
+    shown = findings.filter((pl.col("weight") >= LIKELY_WRONG) | (pl.int_range(pl.len()) < _FEWEST_FINDINGS))
+    more = f", and `tradewind audit` has {findings.height - shown.height} more" * (
+        shown.height < findings.height
+    )
+    _say(f"\nFindings, weightiest first{more}:" if shown.height else "\nThe audit found nothing to report.")
+    print_findings(shown, sys.stderr)
+    _say("The table `coverage` counts all that was left out, clamped or defaulted.")
 
 
 def _listed(counts: pl.DataFrame) -> str:

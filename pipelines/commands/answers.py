@@ -11,6 +11,7 @@ import typer
 
 from tradewind.errors import TradewindError
 
+from .audit import print_warnings
 from .options import Format
 from .output import print_frame, readable, showing_progress
 
@@ -127,6 +128,15 @@ class Answer:
             *(self._weighted.notes if self._weighted else ()),
         ]
         print_notes(self._assessment.reader, self._asked.form, notes)
+        print_warnings(self._assessment.warnings(self._printed_categories()))
+
+    def _printed_categories(self) -> list[str] | None:
+        asked = self._asked
+        if asked.weighting or asked.report:
+            return None
+        if asked.category or (not asked.by and asked.show in _OF_SCORES):
+            return asked.category
+        return ["{method}: {category}".format(**self._assessment.reader.category(None))]
 
     def _print(self, rows: "pl.DataFrame", title: str | None = None) -> None:
         """A model is always named, and a functional unit where there are several."""

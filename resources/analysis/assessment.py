@@ -6,11 +6,13 @@ from typing import TYPE_CHECKING, ClassVar
 
 import polars as pl
 
+from tradewind.audit.topics import listed
 from tradewind.lca.contributions import largest
 from tradewind.lca.weighting import Weighted, weigh
 
 from .reader import Categories, Demand, Reader
 from .uncertainty import Sampling, draw_scores
+from .warnings import warnings_of
 
 if TYPE_CHECKING:
     from tradewind.model.emissions import Foreground
@@ -85,6 +87,18 @@ class Assessment:
     def notes(self, category: Categories) -> list[str]:
         """What a reader of these scores has to know."""
         return []
+
+    def warnings(self, category: Categories) -> list[str]:
+        """The gaps and faults in these supply chains. Of several units, each sentence says whose it is."""
+        chosen = self.reader.chosen(category).to_dicts()
+        whose: dict[str, list[str]] = {}
+        for name in self.names:
+            for sentence in warnings_of(self.reader, [self.demand(name)], chosen):
+                whose.setdefault(sentence, []).append(name)
+        return [
+            sentence if len(names) == len(self.names) else f"For {listed(names)}: {sentence}"
+            for sentence, names in whose.items()
+        ]
 
     def sheets(self, category: Categories) -> dict[str, pl.DataFrame]:
         """What a workbook holds besides scores and contributions."""

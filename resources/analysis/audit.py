@@ -1,12 +1,13 @@
 """Why the score of a demand differs from its unregionalized score."""
 
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 from weakref import WeakKeyDictionary
 
 import numpy as np
 import polars as pl
 
-from tradewind.audit.causes import Causes, causes_of, located_impacts
+from tradewind.audit.causes import LOCATED, Causes, causes_of, located_impacts
 from tradewind.audit.relinks import SCENARIO, Relinks, relinks_of
 from tradewind.lca.solver.equations import Floats
 from tradewind.regionalize.profile import Profile
@@ -17,6 +18,9 @@ from tradewind.tables.system import BIOSPHERE, LINKS, PROFILE
 
 from ..store import Snapshot
 from .reader import Demand, Reader
+
+if TYPE_CHECKING:
+    from .supply_chain import Analysis
 
 
 @dataclass(frozen=True)
@@ -58,6 +62,18 @@ def audit(reader: Reader, demand: Demand, category: str | None = None, runs: Flo
     before = float((causes.before[list(demand)] * list(demand.values())).sum())
     runs = reader.supplies.runs(demand) if runs is None else runs
     return Audit(chosen, before, score, causes.split(runs, score - before))
+
+
+def audit_of(analysis: "Analysis") -> Audit:
+    """Shares the analysis's solve. A model's own emissions change by their located factors alone."""
+    category, own = analysis.category, analysis.own
+    found = audit(analysis.reader, analysis.demand, "{method}: {category}".format(**category), analysis.runs)
+    if own is None:
+        return found
+    before, after = (float(scores[category["category_key"]]) for scores in (own.unlocated_scores, own.scores))
+    located = pl.when(cause=LOCATED).then(after - before).otherwise(0.0)
+    causes = found.causes.with_columns(pl.col("change") + located)
+    return Audit(category, found.unregionalized + before, found.score + after, causes)
 
 
 def _causes(reader: Reader, category_key: int) -> Causes:

@@ -1,7 +1,7 @@
 """The report of one functional unit, or of several side by side."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -21,9 +21,11 @@ from ..files.atomic import replacing
 from ..files.targets import check_target, write_text
 from ..files.workbooks import workbook_of
 from .assessment import Assessment
+from .audit import audit_of
 from .provenance import source_line, sources_of
 from .reader import Categories
 from .uncertainty import Sampling, with_statistics
+from .warnings import findings_of
 
 if TYPE_CHECKING:
     from .supply_chain import Analysis
@@ -55,7 +57,11 @@ class Report:
 
     def page(self) -> str:
         assessment, reader = self.assessment, self.assessment.reader
-        sources = sources_of(reader.snapshot, reader.scenario)
+        sources = replace(
+            sources_of(reader.snapshot, reader.scenario),
+            warnings=assessment.warnings(None),
+            findings=findings_of(reader),
+        )
         sampled = (
             f"seed {self.sampling.seed}, trade shares {'drawn by year' if self.sampling.trade else 'fixed'}"
         )
@@ -76,7 +82,7 @@ class Report:
         }
         tree = analysis.tree(SANKEY_CUTOFF, SANKEY_BRANCHES)
         model = assessment.model_parts(assessment.names[0], self._headline)
-        return lca_page(self._result, tree, reliance, sources, sampled, model)
+        return lca_page(self._result, tree, reliance, audit_of(analysis).causes, sources, sampled, model)
 
     def workbook(self) -> bytes:
         assessment, reader = self.assessment, self.assessment.reader
@@ -95,6 +101,10 @@ class Report:
         sources = sources_of(reader.snapshot, reader.scenario)
         notes = [*assessment.notes(self.category), *(self._weighted.notes if self._weighted else ())]
         facts = [*sources.facts.items(), *(("Note", note) for note in (sources.note, *notes) if note)]
+        facts += [
+            ("Warning", sentence)
+            for sentence in assessment.warnings(None if self._weighted else self.category)
+        ]
         facts += [("File", f"{file} ({checksum})") for _, file, checksum in sources.files.iter_rows()]
         sheets["sources"] = pl.DataFrame(facts, ["item", "value"], orient="row")
         named = {name: _headed(rows, assessment.heading) for name, rows in sheets.items() if rows.height}

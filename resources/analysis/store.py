@@ -9,9 +9,11 @@ from tradewind.lca.contributions import Grouping
 from tradewind.tables import all_tables
 
 from .reader import Categories, Demand, FunctionalUnit, Reader, snapshot_of
+from .warnings import findings_of, log_warnings, warnings_of
 
 if TYPE_CHECKING:
     import pandas as pd
+    import polars as pl
 
     from ..sources.models import ModelSource
     from .models.api import ScoredModel
@@ -30,6 +32,7 @@ class Store:
 
     A functional unit is a process, meaning one unit of it, or a dict of processes and amounts.
     Where one category is needed and none is given, it is climate change, or else the first.
+    A gap or fault in a result's supply chain is logged as a warning, to the logger `tradewind`.
     """
 
     def __init__(self, reader: Reader) -> None:
@@ -66,12 +69,11 @@ class Store:
 
     def score(self, unit: FunctionalUnit, category: Categories = None) -> "pd.DataFrame":
         """`method`, `category`, `unit` and `score`, in one category, in a list of them, or in all."""
-        scores = self._reader.score(self._reader.named_demands({"": unit}), category)
-        return scores.drop("alternative", "category_key").to_pandas()
+        return self._scores(self._reader.named_demands({"": unit}), category).drop("alternative").to_pandas()
 
     def score_many(self, units: Alternatives, category: Categories = None) -> "pd.DataFrame":
         """Like `score`, with the column `alternative`: the key in a dict, or the position in a list."""
-        return self._reader.score(self._named(units), category).drop("category_key").to_pandas()
+        return self._scores(self._named(units), category).to_pandas()
 
     def inventory(self, unit: FunctionalUnit) -> "pd.DataFrame":
         """The amount of each elementary flow at each place."""
@@ -110,23 +112,30 @@ class Store:
         from .uncertainty import Sampling, draw_scores
 
         sampling = Sampling(draws, seed, trade_uncertainty)
-        drawn = draw_scores(
-            self._reader, self._named(units), self._reader.chosen(category), sampling, progress
-        )
+        demands, chosen = self._named(units), self._reader.chosen(category)
+        self._warn(demands.values(), chosen.to_dicts())
+        drawn = draw_scores(self._reader, demands, chosen, sampling, progress)
         return drawn.drop("category_key").to_pandas()
 
     def why(self, process: str, category: str | None = None) -> "dict[str, pd.DataFrame]":
         """Its template and inputs, and the trade and production behind its shares, by part."""
         from .why import explanation
 
+        self._warn(self._reader.demands([process]), [self._reader.category(category)])
         return {name: part.to_pandas() for name, part in explanation(self._reader, process, category).items()}
 
-    def audit(self, unit: FunctionalUnit, category: str | None = None) -> "pd.DataFrame":
-        """The `change` by each `cause`. They add up to the score less the unregionalized score."""
-        from .audit import audit
+    def audit(self, unit: FunctionalUnit | None = None, category: str | None = None) -> "pd.DataFrame":
+        """The `change` by each `cause`. They add up to the score less the unregionalized score.
 
-        analysis = self._analysis(unit, category)
-        return audit(self._reader, analysis.demand, category, analysis.runs).rows().to_pandas()
+        Without a unit: the build's findings, weightiest first.
+        """
+        if unit is None:
+            if category is not None:
+                raise TradewindError("Findings are of all categories. Give a unit, or no category.")
+            return findings_of(self._reader).to_pandas()
+        from .audit import audit_of
+
+        return audit_of(self._analysis(unit, category)).rows().to_pandas()
 
     def product(self, name: str, category: str | None = None) -> "pd.DataFrame":
         """The score of one unit `produced` and `consumed` in each country."""
@@ -157,7 +166,9 @@ class Store:
         """Like `score_many`, with `normalized` and `weighted` scores, and each alternative's single score."""
         from .assessment import Assessment
 
-        return Assessment(self._reader, self._named(units)).weighted(weighting).logged().to_pandas()
+        assessment = Assessment(self._reader, self._named(units))
+        log_warnings(assessment.warnings(None))
+        return assessment.weighted(weighting).logged().to_pandas()
 
     def compare(
         self,
@@ -177,6 +188,7 @@ class Store:
 
         assessment = Assessment(self._reader, {str(name): unit for name, unit in self._named(units).items()})
         Report(assessment, category, Sampling(draws, seed, trade_uncertainty), weighting).write(Path(file))
+        log_warnings(assessment.warnings(None))
 
     def report(
         self,
@@ -195,6 +207,15 @@ class Store:
         options = {"draws": draws, "seed": seed, "trade_uncertainty": trade_uncertainty}
         self.compare({name: unit}, file, category, weighting=weighting, **options)
 
+    def _scores(self, demands: Mapping[str, Demand], category: Categories) -> "pl.DataFrame":
+        scores = self._reader.score(demands, category)
+        each = scores.head(scores.height // max(len(demands), 1))
+        self._warn(demands.values(), each.iter_rows(named=True))
+        return scores.drop("category_key")
+
+    def _warn(self, demands: Iterable[Demand], categories: Iterable[dict]) -> None:
+        log_warnings(warnings_of(self._reader, demands, categories))
+
     def _named(self, units: Alternatives) -> dict:
         if isinstance(units, str):
             units = {units: units}
@@ -207,4 +228,5 @@ class Store:
         asked = (self._reader.demands([unit])[0], category)
         if self._last is None or self._last[0] != asked:
             self._last = asked, Analysis(self._reader, *asked)
+        self._warn([asked[0]], [self._last[1].category])
         return self._last[1]

@@ -5,13 +5,13 @@ from pathlib import Path
 
 import polars as pl
 
-from tradewind.coverage import counts_by_topic
 from tradewind.regionalize.highlights import headline_category, widest_spreads
 from tradewind.tables.impact import CATEGORIES, SCORES, UNREGIONALIZED_SCORES
-from tradewind.tables.provenance import COVERAGE
 from tradewind.tables.system import PROCESSES
 
 from ..store import Snapshot, open_snapshot
+from .reader import Reader
+from .warnings import findings_of
 
 _PRODUCTS_SHOWN = 8
 
@@ -24,7 +24,7 @@ class Summary:
     headline: dict | None
     spreads: pl.DataFrame
     """The products for which origin matters most, in the headline category."""
-    cases: pl.DataFrame
+    findings: pl.DataFrame
 
 
 def summary_of(store: Path) -> Summary | None:
@@ -42,7 +42,7 @@ def summary_of(store: Path) -> Summary | None:
             categories.height,
             headline,
             _spreads(snapshot, processes, headline) if headline else pl.DataFrame(),
-            counts_by_topic(snapshot.read(COVERAGE)),
+            findings_of(Reader(snapshot)),
         )
 
 

@@ -34,6 +34,22 @@ def bars(rows: Iterable[tuple[str, float, str]]) -> list[Bar]:
     ]
 
 
+def waterfall(start: tuple[str, float], steps: Iterable[tuple[str, float, str]], end: str) -> list[Bar]:
+    """Each step begins where the one before ended. The first and the last bar begin at zero."""
+    label, level = start
+    spans = [(label, 0.0, level, "")]
+    for label, change, remark in steps:
+        spans.append((label, level, change, remark))
+        level += change
+    spans.append((end, 0.0, level, ""))
+    ends = [0.0, *(base + value for _, base, value, _ in spans)]
+    low, span = min(ends), (max(ends) - min(ends)) or 1.0
+    return [
+        Bar(label, value, 100 * (base + min(value, 0) - low) / span, 100 * abs(value) / span, remark)
+        for label, base, value, remark in spans
+    ]
+
+
 def world_map(values: Mapping[str, float], *, from_zero: bool = True) -> dict[str, Any]:
     """Countries shaded by value. `elsewhere` holds the places that are no country on the map.
 

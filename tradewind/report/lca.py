@@ -21,6 +21,7 @@ def lca_page(
     result: Result,
     tree: pl.DataFrame,
     reliance: dict[str, float | None],
+    causes: pl.DataFrame,
     sources: Sources,
     sampled: str,
     model: ModelParts | None = None,
@@ -46,6 +47,7 @@ def lca_page(
         draws=None if result.draws is None else _distribution(result.draws, result.headline["score"]),
         sampled=sampled,
         reliance=reliance,
+        causes=_steps(causes, result.headline["score"]),
         sources=sources,
     )
 
@@ -58,6 +60,13 @@ def _contributors(result: Result, by: Grouping) -> list[charts.Bar]:
         .iter_rows()
     )
     return charts.bars((label, score, percent(share)) for label, score, share in rows)
+
+
+def _steps(causes: pl.DataFrame, score: float) -> list[charts.Bar]:
+    """A waterfall from the unregionalized score to the score; empty if nothing moved it."""
+    moved = causes.filter(pl.col("change") != 0)
+    start = ("Unregionalized", score - float(moved["change"].sum()))
+    return charts.waterfall(start, moved.rows(), "Score") if moved.height else []
 
 
 def _distribution(draws: pl.DataFrame, score: float) -> dict[str, Any]:

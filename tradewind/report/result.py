@@ -1,5 +1,6 @@
 """What the reports of a functional unit are made from."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import polars as pl
@@ -15,6 +16,9 @@ class Sources:
     """Years, cutoff and method choices, by a label for people."""
     files: pl.DataFrame
     coverage: pl.DataFrame
+    warnings: Sequence[str] = ()
+    """What touches this very result."""
+    findings: pl.DataFrame | None = None
 
 
 @dataclass(frozen=True)

@@ -38,7 +38,7 @@ class ScoredModel:
 
     def scores(self, category: Categories = None) -> "pd.DataFrame":
         """`model`, `method`, `category`, `unit` and `score`. The `notes` are logged as warnings."""
-        for note in self.notes(category):
+        for note in [*self.notes(category), *self._models.warnings(category)]:
             logging.getLogger("tradewind").warning("%s", note)
         return _published(self._models.scores(category))
 

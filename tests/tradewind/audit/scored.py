@@ -12,7 +12,7 @@ from tradewind.tables import impact, system
 
 class Folder(Snapshot):
     def __init__(self, root, frames):
-        self.root, self.records = root, {}
+        self.root, self.records, self._strict = root, {}, False
         self._files = {table.name: [root / f"{table.name}.parquet"] for table in frames}
         for table, frame in frames.items():
             table.arrange(frame).write_parquet(*self._files[table.name])

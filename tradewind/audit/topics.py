@@ -1,0 +1,158 @@
+"""Every kind of finding: its weight, its sentence and what to do. Other topics stay in `coverage`."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+LOOP, ZERO, SIGN, THREEFOLD = "loop gain above 1", "went to zero", "changed sign", "moved over threefold"
+WHOLE_CATEGORY, NEGATIVE_WATER = "category moved as a whole", "negative water use"
+UNLINKED, NO_FACTOR, NO_PLACE_FACTOR = "unlinked input", "flow without a factor", "place without a factor"
+NO_CATEGORY_FACTOR = "gap in a category"
+
+LIKELY_WRONG = 50
+_NAMED = 3
+
+
+class Topic(NamedTuple):
+    weight: int
+    finding: str
+    """A sentence, in which `{}` stands for the subjects."""
+    advice: str
+    of_category: bool = False
+    """Its subjects start with `method: category`, and every result in that category is warned."""
+
+
+_SEE_CAUSES = "`tradewind audit PROCESS --category C` gives the causes; the table `moved_scores` lists more."
+_FIT_RELEASE = "Get the release that fits with `tradewind fetch baci --study`, or set trade.hs_revision."
+_MATCH_FLOWS = "If they matter, match their names and compartments to the method's, or add factors."
+
+TOPICS = {
+    LOOP: Topic(
+        100,
+        "A loop takes more than it makes, so every score that depends on it is meaningless: {}.",
+        "Check the amounts and units of the inputs between these processes.",
+    ),
+    "category without a flow": Topic(
+        90,
+        "No factor fits a flow of the inventory, so all scores are 0 in {}.",
+        "Check that the method names flows as this database does, or give it a crosswalk.",
+        of_category=True,
+    ),
+    WHOLE_CATEGORY: Topic(
+        85,
+        "Most scores of a category moved the same way, which points to its factors and not to trade: {}.",
+        "Compare its located factors with its default ones in the table `factors`.",
+    ),
+    "HS revision differs": Topic(
+        80,
+        "The study's HS codes are of another revision than its trade data, which touches {}.",
+        _FIT_RELEASE,
+    ),
+    ZERO: Topic(80, "Scores went to zero: {}.", _SEE_CAUSES),
+    "flow converted": Topic(
+        75,
+        "Flows were converted to a unit that none of their rows has, and a factor without a flow_unit counts "
+        "per that unit: {}.",
+        "Give the factor table a `flow_unit` column, or scores may be off a thousandfold.",
+    ),
+    "flow units not believed": Topic(
+        75,
+        "The units that the inventory gives its flows were not believed, so factors were not converted: {}.",
+        "Check that the amounts are in the units that the factors are per.",
+    ),
+    "code not in the release": Topic(
+        70,
+        "The trade data lacks the HS codes of some products, so they are not regionalized: {}.",
+        "Correct the codes in the table `lost_products`, or see trade.newer_baci and trade.hs_revision.",
+    ),
+    UNLINKED: Topic(
+        70,
+        "Inputs without a supplier add nothing to any score: {}.",
+        "Add or name their suppliers; the table `unlinked_inputs` says who takes them and why they are lost.",
+    ),
+    SIGN: Topic(65, "Scores changed sign: {}.", _SEE_CAUSES),
+    NEGATIVE_WATER: Topic(
+        65,
+        "Products seem to give more water than they take: {}.",
+        "Water may be drawn in one place and returned in another. Check the water balance with "
+        "`tradewind lca PROCESS --category C --by location`.",
+    ),
+    "allocation does not add up": Topic(
+        60,
+        "Allocation factors do not add up to 1, so burden is lost or gained in {}.",
+        "Correct the factors in the source database.",
+    ),
+    "flow in another unit": Topic(
+        60,
+        "Exchanges in a unit that does not convert to their flow's became flows of their own: {}.",
+        "Correct their units, or give these flows factors.",
+    ),
+    NO_CATEGORY_FACTOR: Topic(
+        60,
+        "Flows count as 0 in a category that has a factor for a flow like them: {}.",
+        "The table `factor_gaps` names the like flow. Add factors, or match the names and compartments.",
+    ),
+    NO_PLACE_FACTOR: Topic(
+        60,
+        "Emissions count as 0 at places that have neither a located factor nor a default: {}.",
+        "Give these flows a factor without a location.",
+    ),
+    "nothing edited": Topic(
+        60, "A scenario edits nothing, so it equals the baseline: {}.", "Fill in a new volume or a factor."
+    ),
+    "current volume changed": Topic(
+        60,
+        "A scenario has figures typed over the current volume, which edits nothing: {}.",
+        "Move them to the column of the new volume.",
+    ),
+    "unknown place": Topic(
+        55,
+        "Places are not known, so no country's factors or suppliers fit them: {}.",
+        "Write them as ISO codes, names of countries or regions of ecoinvent.",
+    ),
+    "product not estimated": Topic(
+        55, "Foods have no estimate: {}.", "The column `error` of the table `food_products` gives each cause."
+    ),
+    "power source without plant": Topic(
+        55,
+        "Sources of power have no plant, so their share of each national grid carries no burden: {}.",
+        "Name a process for each under `grids.plants` in the profile.",
+    ),
+    "input linked to another supplier": Topic(
+        45,
+        "Inputs come from another supplier than the one that they name: {}.",
+        "Check that the product's only maker is a fair stand-in.",
+    ),
+    "formula not evaluated": Topic(
+        45, "Formulas were not evaluated, and their saved amounts count in {}.", "Check those amounts."
+    ),
+    NO_FACTOR: Topic(40, "Flows have no factor in any category, and count as 0: {}.", _MATCH_FLOWS),
+    THREEFOLD: Topic(35, "Scores moved over threefold: {}.", _SEE_CAUSES),
+    "product without trade": Topic(
+        35,
+        "The trade data has no producer of some products, so they are not regionalized: {}.",
+        "Check their HS codes in the commodity table.",
+    ),
+    "volume not used": Topic(
+        30,
+        "Reported production volumes were not used: {}.",
+        "Check their codes against the study's commodities; the table `coverage` gives each reason.",
+    ),
+    "unit assumed": Topic(
+        30, "Quantities without a unit were taken as tonnes in {}.", "Add a `unit` column."
+    ),
+    "fallback template": Topic(
+        25,
+        "Copies follow the data set of an unrelated place, since no nearer one exists: {}.",
+        "A report shows how much of a result rests on them.",
+    ),
+}
+
+
+def listed(subjects: Sequence[str], *, most: int = _NAMED, has_more: bool = False) -> str:
+    """The first few, and how many are left. Names hold commas, so semicolons divide them."""
+    named, left = [str(subject) for subject in subjects[:most]], len(subjects) - most
+    if left > 0:
+        named.append(f"and {'over ' * has_more}{left:,} more")
+    elif has_more:
+        named.append("and others" if named else "rare ones, which the table `coverage` lists")
+    return "; ".join(named)
