@@ -8,6 +8,7 @@ import typer
 
 from tradewind.errors import TradewindError
 
+from .audit import print_warnings
 from .options import DEFAULT_STORE, Format, FormatOption, StoreOption
 from .output import print_frame, print_json, readable
 
@@ -38,10 +39,12 @@ def why(
     from tradewind.places import with_place_names
 
     from ...resources.analysis.reader import reading
+    from ...resources.analysis.warnings import warnings_of
     from ...resources.analysis.why import explanation
 
     with reading(store, scenario) as reader:
         parts = explanation(reader, process, category)
+        warnings = warnings_of(reader, reader.demands([process]), [reader.category(category)])
     if show in parts:
         print_frame(parts[show], form)
     elif show or form is Format.CSV:
@@ -56,6 +59,7 @@ def why(
                 print_frame(parts[name].head(_TABLE_ROWS), form, title + more)
         print()
         _print_pairs(dict(parts["sources"].iter_rows()))
+    print_warnings(warnings)
 
 
 @app.command(rich_help_panel="Ask")
@@ -68,17 +72,19 @@ def product(
     form: FormatOption = Format.TABLE,
 ) -> None:
     """Compare a product's production and consumption markets in all countries."""
-    from ...resources.analysis.products import comparison, write_product_page
+    from ...resources.analysis.products import comparison, product_warnings, write_product_page
     from ...resources.analysis.reader import reading
 
     with reading(store, scenario) as reader:
         compared = comparison(reader, name, category)
+        warnings = product_warnings(reader, compared)
         if report:
             write_product_page(report, reader, compared)
             print(f"Wrote {report}", file=sys.stderr)
     print_frame(
         compared.countries, form, f"{compared.product}: {compared.category['category']}, {compared.unit}"
     )
+    print_warnings(warnings)
 
 
 def _print_pairs(pairs: dict[str, object]) -> None:

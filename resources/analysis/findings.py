@@ -14,7 +14,7 @@ from tradewind.audit.moves import Moves
 from tradewind.audit.topics import LOOP, listed
 from tradewind.inventory.linking import CUT_OFF
 from tradewind.lca.solver import System
-from tradewind.tables.impact import FACTORS, LOCATED_FACTORS, UNREGIONALIZED_SCORES
+from tradewind.tables.impact import FACTOR_GAPS, FACTORS, LOCATED_FACTORS, UNREGIONALIZED_SCORES
 from tradewind.tables.inventory import FLOWS, INVENTORY_EMISSIONS, INVENTORY_INPUTS, UNLINKED_INPUTS
 from tradewind.tables.provenance import COVERAGE
 from tradewind.tables.system import BIOSPHERE
@@ -44,7 +44,7 @@ class BuildAudit:
         factors = snapshot.read(FACTORS, ["flow_id"])
         inherited = [
             gaps.unlinked_inputs(unlinked.filter(pl.col("reason") != CUT_OFF), self._originals),
-            gaps.flows_without_factor(emissions, flows, factors, FACTORS.empty()),
+            gaps.flows_without_factor(emissions, flows, factors, snapshot.read(FACTOR_GAPS)),
         ]
         own = [gaps.places_without_factor(snapshot.scan(BIOSPHERE), flows, snapshot.read(LOCATED_FACTORS))]
         own += map(self._loop_marks, self._loops)

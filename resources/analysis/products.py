@@ -1,5 +1,6 @@
 """Comparing a product's countries."""
 
+from dataclasses import replace
 from difflib import get_close_matches
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from ..files.targets import check_target, write_text
 from .provenance import sources_of
 from .reader import Reader
 from .routes import routes_by_country
+from .warnings import warnings_of
 
 _CANDIDATES = 12
 
@@ -37,7 +39,13 @@ def comparison(reader: Reader, name: str, category: str | None) -> Comparison:
 
 def write_product_page(file: Path, reader: Reader, compared: Comparison) -> None:
     check_target(file, ".html")
-    write_text(file, product_page(compared, sources_of(reader.snapshot, reader.scenario)))
+    sources = sources_of(reader.snapshot, reader.scenario)
+    write_text(file, product_page(compared, replace(sources, warnings=product_warnings(reader, compared))))
+
+
+def product_warnings(reader: Reader, compared: Comparison) -> list[str]:
+    keys = reader.processes.filter(pl.col("kind") != "original", product=compared.product)["process_key"]
+    return warnings_of(reader, [dict.fromkeys(keys, 1.0)], [compared.category])
 
 
 def _product(name: str, products: list[str]) -> str:

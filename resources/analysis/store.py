@@ -139,9 +139,11 @@ class Store:
 
     def product(self, name: str, category: str | None = None) -> "pd.DataFrame":
         """The score of one unit `produced` and `consumed` in each country."""
-        from .products import comparison
+        from .products import comparison, product_warnings
 
-        return comparison(self._reader, name, category).countries.to_pandas()
+        compared = comparison(self._reader, name, category)
+        log_warnings(product_warnings(self._reader, compared))
+        return compared.countries.to_pandas()
 
     def model(
         self,

@@ -37,6 +37,18 @@ TOPICS = {
         "Check that the method names flows as this database does, or give it a crosswalk.",
         of_category=True,
     ),
+    "located factors not used": Topic(
+        88,
+        "Located factors were found to be wrong and set aside, so some flows count alike everywhere in {}.",
+        "For factors by place, name the publisher's own table in impact.methods.",
+        of_category=True,
+    ),
+    "GLO factor contradicts default": Topic(
+        86,
+        "Factors for GLO contradict the default, so one of the two is wrong in {}.",
+        "Compare them in the table `factors`, and correct the method's file.",
+        of_category=True,
+    ),
     WHOLE_CATEGORY: Topic(
         85,
         "Most scores of a category moved the same way, which points to its factors and not to trade: {}.",
@@ -46,6 +58,22 @@ TOPICS = {
         80,
         "The study's HS codes are of another revision than its trade data, which touches {}.",
         _FIT_RELEASE,
+    ),
+    "library missing": Topic(
+        81, "The export relies on libraries that were not given: {}.", "Name them in inventory.libraries."
+    ),
+    "bad data set": Topic(
+        80,
+        "Bad data sets have no score: {}.",
+        "The table `unscored` says what is wrong with each, and where.",
+    ),
+    "depends on a bad data set": Topic(
+        79, "Processes have no score because they depend on a bad data set: {}.", "Mend the bad data sets."
+    ),
+    "profile of another release": Topic(
+        78,
+        "Products that were renamed are not regionalized, since {}.",
+        "Give the profile a commodity table with this release's names.",
     ),
     ZERO: Topic(80, "Scores went to zero: {}.", _SEE_CAUSES),
     "flow converted": Topic(
@@ -80,6 +108,9 @@ TOPICS = {
         60,
         "Allocation factors do not add up to 1, so burden is lost or gained in {}.",
         "Correct the factors in the source database.",
+    ),
+    "allocation outdated": Topic(
+        60, "The allocation of {} is older than its data.", "Process the database again in Brightway."
     ),
     "flow in another unit": Topic(
         60,
@@ -125,12 +156,27 @@ TOPICS = {
     "formula not evaluated": Topic(
         45, "Formulas were not evaluated, and their saved amounts count in {}.", "Check those amounts."
     ),
+    "flow direction assumed": Topic(
+        45,
+        "Flows are both inputs and outputs, and which counts as positive was assumed: {}.",
+        "Give them a compartment that tells a resource from an emission.",
+    ),
+    "origin supplies more than it makes": Topic(
+        42,
+        "Origins supply more than they make: {}.",
+        "Leave trade.reexports at its default, which traces them.",
+    ),
     NO_FACTOR: Topic(40, "Flows have no factor in any category, and count as 0: {}.", _MATCH_FLOWS),
     THREEFOLD: Topic(35, "Scores moved over threefold: {}.", _SEE_CAUSES),
     "product without trade": Topic(
         35,
         "The trade data has no producer of some products, so they are not regionalized: {}.",
         "Check their HS codes in the commodity table.",
+    ),
+    "wide lognormal": Topic(
+        30,
+        "Monte Carlo narrows lognormals that are implausibly wide: {}.",
+        "Check their scales in the source.",
     ),
     "volume not used": Topic(
         30,
