@@ -34,6 +34,11 @@ class Coverage:
         if count:
             self.add(topic, reason, pl.DataFrame({"subject": [subject], "count": [count]}))
 
+    def include(self, other: "Coverage", without: str) -> None:
+        """Take over the counts of `other`, but for one topic."""
+        kept = other.frame().filter(pl.col("topic") != without)
+        self._parts.append(kept.with_columns(stage=pl.lit(self._stage)))
+
     def log(self, source: str) -> None:
         """For work outside the pipeline, which has no `coverage` table to look in."""
         counts = counts_by_topic(self.frame())

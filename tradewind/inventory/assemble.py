@@ -48,8 +48,12 @@ def assemble(datasets: Datasets, source: Path, coverage: Coverage) -> Inventory:
         how="diagonal",
     )
     final = scaled(allocated.share_out(screened(both, coverage)))
-    unlinked = allocated.share_out(unlinked).with_columns(
-        name="flow", amount=pl.col("amount") * pl.col("factor")
+    unlinked = scaled(allocated.share_out(screened(unlinked, Coverage()))).with_columns(
+        name="flow",
+        supplier_id="provider_id",
+        supplier_name="provider_name",
+        supplier_product=pl.when(pl.col("flow").ne_missing(pl.col("provider_name"))).then("flow"),
+        supplier_location="provider_location",
     )
     file_name = pl.col("file").str.extract(r"([^/\\]*)$")
     faults = processes.select(

@@ -49,6 +49,8 @@ class Exchange(NamedTuple):
     """The database defines `unit` as that of the flow."""
     location: str | None = None
     """Of an elementary exchange that has a place of its own."""
+    provider_name: str | None = None
+    """For finding the provider in another database."""
 
 
 class Share(NamedTuple):
@@ -78,7 +80,12 @@ _ACTIVITY = dict.fromkeys(("file", "activity_id", "name", "location", "fault"), 
 _EXCHANGE = (
     dict.fromkeys(Exchange._fields, pl.Float64)
     | dict.fromkeys(("role", "flow_id", "flow", "unit", "compartment", "location"), pl.String)
-    | {"provider_id": pl.String, "provider_location": pl.String, "uncertainty_type": pl.Int64}
+    | {
+        "provider_id": pl.String,
+        "provider_location": pl.String,
+        "provider_name": pl.String,
+        "uncertainty_type": pl.Int64,
+    }
     | {"is_flow_unit": pl.Boolean}
 )
 _SHARE = {"dataset": pl.Int64, "product_id": pl.String, "index": pl.Int64, "share": pl.Float64}

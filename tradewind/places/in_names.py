@@ -1,6 +1,7 @@
 """Places at the end of flows' names, as SimaPro and Regioinvent write them: `Water, river, ES`."""
 
 import re
+from functools import cache
 
 import polars as pl
 
@@ -13,11 +14,12 @@ _FORMULAS = {"carbon monoxide, co", "nitric oxide, no", "nitrogen monoxide, no"}
 def named_places(names: pl.Series) -> pl.DataFrame:
     """The `substance` and `place` of each `name` that ends in a place."""
     ending = names.filter(names.str.contains(", [A-Z]")).unique().sort()
-    rows = [(name, *parts) for name in ending if (parts := _split(name))]
+    rows = [(name, *parts) for name in ending if (parts := split_place(name))]
     return pl.DataFrame(rows, dict.fromkeys(("name", "substance", "place"), pl.String), orient="row")
 
 
-def _split(name: str) -> tuple[str, str] | None:
+@cache
+def split_place(name: str) -> tuple[str, str] | None:
     if name.lower() in _FORMULAS:
         return None
     # A region can have commas of its own, so the longest ending is tried first.

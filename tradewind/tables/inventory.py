@@ -91,6 +91,13 @@ UNLINKED_INPUTS = Table(
         Column("amount", NUMBER, "Input per `output_amount`; waste and credits are negative.", "`unit`"),
         Column("unit", TEXT, "Unit of the amount, where the source gives one.", nullable=True),
         Column("reason", TEXT, "Why it has no supplier."),
+        *(
+            Column(
+                f"supplier_{name}", TEXT, f"The supplier's {name}, where the input gives it.", nullable=True
+            )
+            for name in ("id", "name", "product", "location")
+        ),
+        *_UNCERTAINTY,
     ),
 )
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import polars as pl
 
 from tradewind.coverage import Coverage
+from tradewind.databases.flows import as_method_names_them
 from tradewind.errors import InputError, suggestion
 from tradewind.lca.factor_units import has_placeholder_units
 from tradewind.lca.gaps import find_gaps
@@ -76,6 +77,7 @@ def _read_method(
     """One method's categories, factors and gaps."""
     ours = read_crosswalk(method.crosswalk, flows, coverage) if method.crosswalk else flows
     rows = _rows(method, study, ours, release, coverage)
+    ours = as_method_names_them(ours, rows, coverage)
     # Before categories are left out, since one of those may be what another was copied from.
     faults = find_faults(rows, derived=method.name in PUBLISHED)
     rows = _kept(rows, method, study)

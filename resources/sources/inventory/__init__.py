@@ -1,5 +1,6 @@
 """Reading an inventory database, whatever its format. Readers are imported only when they are needed."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from tradewind.coverage import Coverage
@@ -7,25 +8,42 @@ from tradewind.errors import InputError
 from tradewind.inventory import Inventory
 from tradewind.inventory.locations import with_coded_places
 
-from ...study.keys.inventory import InventorySettings
+from ...study.keys.inventory import ExtraDatabase, InventorySettings
 from .formats import Format, detect_format, files_of
+
+_Source = InventorySettings | ExtraDatabase
 
 
 def read_inventory(settings: InventorySettings, coverage: Coverage) -> Inventory:
-    """The database with one product for each process, and every input linked to its supplier."""
-    return with_coded_places(_as_written(settings, coverage))
+    """The databases as one, with one product for each process, and every input linked to its supplier."""
+    found = _checked_format(settings, settings.corrections)
+    if not settings.extra and found is not Format.BRIGHTWAY_SHEETS:
+        return with_coded_places(_as_written(settings, found, settings.corrections, coverage))
+
+    from tradewind.databases.join import Database
+    from tradewind.databases.linking import linked
+
+    databases, apart = [], Coverage()
+    for source in (settings, *settings.extra):
+        is_first = source is settings
+        found = found if is_first else _checked_format(source)
+        inventory = with_coded_places(_as_written(source, found, settings.corrections * is_first, apart))
+        by_name = found is Format.BRIGHTWAY_SHEETS or (found is Format.PLAIN and not is_first)
+        label = source.database or source.path.stem
+        databases.append(Database(source.path, label, inventory, by_name, found is Format.SIMAPRO))
+    coverage.include(apart, without="unlinked input")  # `linked` counts those that stay so
+    return linked(databases, coverage)
 
 
-def _as_written(settings: InventorySettings, coverage: Coverage) -> Inventory:
-    found = _checked_format(settings)
+def _as_written(source: _Source, found: Format, corrections: Sequence[Path], coverage: Coverage) -> Inventory:
     if found is Format.BRIGHTWAY:
         from .brightway import read_brightway
 
-        return read_brightway(settings.path, settings.project, settings.database, coverage)
+        return read_brightway(source.path, source.project, source.database, coverage)
     if found is Format.PLAIN:
         from .plain import read_plain
 
-        return read_plain(settings.path, coverage)
+        return read_plain(source.path, coverage)
 
     from tradewind.inventory.assemble import assemble
 
@@ -33,34 +51,46 @@ def _as_written(settings: InventorySettings, coverage: Coverage) -> Inventory:
 
     if found is Format.JSON_LD:
         from .json_ld import read_json_ld as read
+    elif found is Format.SIMAPRO:
+        from .simapro import read_simapro as read
+    elif found is Format.BRIGHTWAY_SHEETS:
+        from .brightway_sheets import read_brightway_sheets as read
     else:
         from .ecospold import read_ecospold as read
 
-    datasets = read(settings.path, coverage)
-    for table in settings.corrections:
+    datasets = read(source.path, coverage)
+    for table in corrections:
         datasets = corrected(datasets, table, coverage)
-    return assemble(datasets, settings.path, coverage)
+    return assemble(datasets, source.path, coverage)
 
 
 def inventory_files(settings: InventorySettings) -> list[Path]:
     """The files whose content decides what `read_inventory` returns."""
+    return [
+        *(file for source in (settings, *settings.extra) for file in _files(source)),
+        *settings.corrections,
+    ]
+
+
+def _files(source: _Source) -> list[Path]:
     # An archive is one file whatever it holds, and a run with nothing to do should not have to open it.
-    if settings.path.is_file() and settings.project is None:
-        return [settings.path, *settings.corrections]
-    found = _checked_format(settings)
+    if source.path.is_file() and source.project is None:
+        return [source.path]
+    found = _checked_format(source)
     if found is Format.BRIGHTWAY:
         from .brightway import brightway_files
 
-        return brightway_files(settings.path, settings.project)
-    return [*files_of(settings.path, found), *settings.corrections]
+        return brightway_files(source.path, source.project)
+    return files_of(source.path, found)
 
 
-def _checked_format(settings: InventorySettings) -> Format:
-    found = detect_format(settings.path)
-    if found is not Format.BRIGHTWAY and (settings.project or settings.database):
-        cause = f"inventory.project and inventory.database apply to Brightway, but this is {found.value}"
-        raise InputError(settings.path, cause)
-    if settings.corrections and found in (Format.BRIGHTWAY, Format.PLAIN):
+def _checked_format(source: _Source, corrections: Sequence[Path] = ()) -> Format:
+    found = detect_format(source.path)
+    if found is not Format.BRIGHTWAY and (source.project or source.database):
+        key = "inventory.extra" if isinstance(source, ExtraDatabase) else "inventory"
+        cause = f"{key}.project and {key}.database apply to Brightway, but this is {found.value}"
+        raise InputError(source.path, cause)
+    if corrections and found not in (Format.JSON_LD, Format.ECOSPOLD):
         cause = f"inventory.corrections applies to JSON-LD and EcoSpold, but this is {found.value}"
-        raise InputError(settings.path, cause)
+        raise InputError(source.path, cause)
     return found

@@ -99,10 +99,7 @@ def _numbered_exchange(index: int, listed: Document, catalog: Catalog, scope: Sc
         flow = catalog.flow(listed["flow"])
         role, sign = _role(listed, flow.kind)
         unit, factor = catalog.conversion(listed, flow)
-        provider, place = (
-            (listed.get("defaultProvider") or {}).get("@id"),
-            catalog.location(listed.get("location")),
-        )
+        provider, place = listed.get("defaultProvider") or {}, catalog.location(listed.get("location"))
         return Exchange(
             role,
             listed["flow"]["@id"],
@@ -111,13 +108,20 @@ def _numbered_exchange(index: int, listed: Document, catalog: Catalog, scope: Sc
             _value(listed, "amount", "amountFormula", scope),
             sign * factor,
             compartment=flow.category,
-            provider_id=provider,
-            provider_location=place if role == kinds.INPUT and not provider else None,
+            provider_id=provider.get("@id"),
+            provider_name=provider.get("name"),
+            provider_location=(_place_of(provider) if provider else place) if role == kinds.INPUT else None,
             mass_kg=flow.mass_kg,
             is_flow_unit=unit == flow.unit,
             location=place if flow.kind == "ELEMENTARY_FLOW" else None,
             **_distribution(listed.get("uncertainty")),
         )
+
+
+def _place_of(provider: Document) -> str | None:
+    """A reference gives the code of its process's location. Without a name, that identifies nothing."""
+    place = provider.get("location")
+    return place if isinstance(place, str) and provider.get("name") else None
 
 
 def _role(listed: Document, flow_kind: str) -> tuple[str, int]:

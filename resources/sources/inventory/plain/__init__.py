@@ -51,7 +51,10 @@ def _inputs(
     reason = "No process has this id, so the input is left out."
     coverage.add("unlinked input", reason, unlinked.select(subject="supplier_id"))
     linked = _amounts(table, table.rows.join(units, on="supplier_id"))
-    return linked, unlinked.with_columns(name="supplier_id", reason=pl.lit(reason))
+    # Another database may supply it, and know it by its name.
+    unlinked = scaled(_with_distributions(table, unlinked).with_columns(factor=1.0))
+    named = {"supplier_name": "supplier_id", "supplier_product": "product", "supplier_location": "location"}
+    return linked, unlinked.with_columns(name="supplier_id", reason=pl.lit(reason), **named)
 
 
 def _emissions(table: PlainTable, flows: PlainTable, coverage: Coverage) -> tuple[pl.DataFrame, pl.DataFrame]:

@@ -40,7 +40,12 @@ FIELDS: dict[str, Sequence[Field]] = {
         *_optional("activity_id"),
         *_optional("aggregated", kind="flag"),
     ),
-    "inputs": (_PROCESS_ID, Field("supplier_id", aliases=("supplier",)), *_AMOUNT),
+    "inputs": (
+        _PROCESS_ID,
+        Field("supplier_id", aliases=("supplier",)),
+        *_optional("product", "location"),
+        *_AMOUNT,
+    ),
     "emissions": (
         _PROCESS_ID,
         Field("flow", aliases=("flow_id",)),

@@ -1,0 +1,1 @@
+"""Several inventory databases as one: their suppliers, processes and elementary flows."""
