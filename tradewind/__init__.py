@@ -25,6 +25,7 @@ if TYPE_CHECKING:  # these resolve once installed, where the outer layers lie in
     from tradewind.resources.analysis.scenarios.apply import apply_scenario  # pyright: ignore[reportMissingImports]
     from tradewind.resources.analysis.store import Store, open_store  # pyright: ignore[reportMissingImports]
     from tradewind.resources.export.brightway import export_brightway  # pyright: ignore[reportMissingImports]
+    from tradewind.resources.export.light import export_light  # pyright: ignore[reportMissingImports]
 
 __all__ = [
     "ImpactEstimator",
@@ -39,6 +40,7 @@ __all__ = [
     "diet_footprint",
     "estimate_impacts",
     "export_brightway",
+    "export_light",
     "open_store",
     "run",
 ]
@@ -50,6 +52,7 @@ _HOME_OF = {
     "run": "tradewind.pipelines.runner",
     "apply_scenario": "tradewind.resources.analysis.scenarios.apply",
     "export_brightway": "tradewind.resources.export.brightway",
+    "export_light": "tradewind.resources.export.light",
     "ImpactEstimator": "tradewind.resources.analysis.food.api",
     "estimate_impacts": "tradewind.resources.analysis.food.api",
     "diet_footprint": "tradewind.resources.analysis.food.api",

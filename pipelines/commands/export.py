@@ -50,3 +50,50 @@ def brightway(
             scenario=scenario,
             replace=replace,
         )
+
+
+@targets.command()
+def light(
+    file: Annotated[
+        Path | None, typer.Argument(help="A .zip for openLCA, or a table of factors as .xlsx or .csv.")
+    ] = None,
+    project: Annotated[
+        str | None, typer.Option(help="In place of a file: a Brightway project, made if absent.")
+    ] = None,
+    database: Annotated[
+        str, typer.Option(help="Name of the Brightway database or openLCA folder, and of its methods.")
+    ] = "tradewind light",
+    product: Annotated[list[str] | None, typer.Option(help="Only this product. Repeat for several.")] = None,
+    location: Annotated[list[str] | None, typer.Option(help="Only this place. Repeat for several.")] = None,
+    kind: Annotated[
+        list[str] | None, typer.Option(help="Only this kind, such as consumption_market. Repeat for several.")
+    ] = None,
+    process: Annotated[
+        list[str] | None, typer.Option(help="This process, whatever else is selected. Repeat for several.")
+    ] = None,
+    category: Annotated[
+        list[str] | None, typer.Option(help="Only this category. Repeat for several.")
+    ] = None,
+    scenario: Annotated[str | None, typer.Option(help="Export this stored scenario.")] = None,
+    replace: Annotated[
+        bool, typer.Option("--replace", help="Replace the file, or an earlier export of that name.")
+    ] = False,
+    store: StoreOption = DEFAULT_STORE,
+) -> None:
+    """Write markets and national producers as one-step processes that hold their scores."""
+    from ...resources.export.light import export_light
+
+    with showing_progress():
+        export_light(
+            store,
+            file,
+            project=project,
+            database=database,
+            processes=process or (),
+            products=product or (),
+            locations=location or (),
+            kinds=kind or (),
+            categories=category or (),
+            scenario=scenario,
+            replace=replace,
+        )

@@ -66,13 +66,15 @@ def write_inventory(extract: Extract, ids: Ids, file: Path) -> None:
     package.finalize_serialization()
 
 
-def write_method(factors: NDArray[np.float64], ids: Ids, file: Path, world: int = 0) -> None:
+def write_method(
+    factors: NDArray[np.float64], flow_ids: NDArray[np.int64], file: Path, world: int = 0
+) -> None:
     """`world` is the id of the place GLO, where Brightway looks for factors."""
     package, used = _package(file), factors.nonzero()
     _add(
         package,
         "characterization",
-        ids.flows[used],
+        flow_ids[used],
         np.full(len(used[0]), world),
         factors[used],
         global_index=world,
@@ -115,7 +117,7 @@ def _fill(extract: Extract, folder: Path) -> None:
         "method", "category", "unit", file=pl.format("method-{}.zip", "category_key")
     )
     for name, factors in zip(methods["file"], extract.factors.T, strict=True):
-        write_method(factors, ids, folder / name)
+        write_method(factors, ids.flows, folder / name)
     processes = extract.processes.select("process_id", "name", "product", "location", "unit", "kind")
     tables = {
         "processes.csv": processes.with_columns(

@@ -5,7 +5,7 @@ import shutil
 import sqlite3
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager, redirect_stdout
 from datetime import datetime
 from itertools import count
@@ -15,8 +15,9 @@ import numpy as np
 
 from tradewind.errors import TradewindError
 from tradewind.lca.extract import Extract
+from tradewind.units import unit_of
 
-from ...sources.brightway_project import DATABASE_FILE
+from ...sources.brightway_project import DATABASE_FILE, load_pickle
 from .arrays import Ids, write_empty, write_inventory, write_method
 from .records import biosphere_of, edge_rows, flow_nodes, node_row, process_nodes
 
@@ -28,7 +29,16 @@ logger = logging.getLogger("tradewind")
 _OURS = "Exported by Tradewind."
 
 
-def write_project(extract: Extract, project: str, database: str, *, replace: bool) -> None:
+def write_project(
+    extract: Extract,
+    project: str,
+    database: str,
+    *,
+    replace: bool,
+    about: Mapping[str, str] | None = None,
+    other_biospheres: bool = False,
+) -> None:
+    """With `other_biospheres`, the methods also cover the project's own flows of the same code and unit."""
     names = (database, biosphere_of(database))
     with _opened(project) as folder:
         _refuse_clashes(names, project, replace=replace)
@@ -40,8 +50,9 @@ def write_project(extract: Extract, project: str, database: str, *, replace: boo
             connection.execute("PRAGMA cache_size = -500000")  # 500 MB, for sorting the indexes
             nodes = process_nodes(extract, database), flow_nodes(extract, database)
             ids = _write_rows(connection, extract, nodes, names)
-            _write_databases(extract, ids, nodes, names)
-            _write_methods(extract, ids, database, old_methods)
+            _write_databases(extract, ids, nodes, names, about)
+            same = _same_flows(connection, extract, names[1], folder) if other_biospheres else {}
+            _write_methods(extract, dict(zip(ids.flows.tolist(), count())) | same, database, old_methods)
             connection.commit()
 
 
@@ -108,12 +119,17 @@ def _write_rows(
 
 
 def _write_databases(
-    extract: Extract, ids: Ids, nodes: tuple[list[dict], ...], names: tuple[str, str]
+    extract: Extract,
+    ids: Ids,
+    nodes: tuple[list[dict], ...],
+    names: tuple[str, str],
+    about: Mapping[str, str] | None,
 ) -> None:
     now = datetime.now().isoformat()
     bd.geomapping.add(extract.processes["location"].unique().to_list())
     for name, listed, depends in zip(names, nodes, ([names[1]], []), strict=True):
         state = {"number": len(listed), "modified": now, "processed": now, "dirty": False, "searchable": True}
+        state |= {"tradewind": dict(about)} if about else {}
         bd.databases[name] = {"backend": "sqlite", "description": _OURS, "depends": depends, **state}
         index = IndexManager(bd.Database(name).filename)
         index.create()
@@ -122,15 +138,29 @@ def _write_databases(
     write_empty(bd.Database(names[1]).filepath_processed())
 
 
-def _write_methods(extract: Extract, ids: Ids, database: str, old: list[tuple]) -> None:
+def _same_flows(connection: sqlite3.Connection, extract: Extract, ours: str, folder: Path) -> dict[int, int]:
+    """For the id of each such node in another database, the row of the extract's flows that it is."""
+    rows = {code: row for row, code in enumerate(extract.flows["code"])}
+    query = "SELECT id, code, data FROM activitydataset WHERE database != ? AND type NOT LIKE 'pro%'"
+    return {
+        id_: rows[code]
+        for id_, code, data in connection.execute(query, [ours])
+        if code in rows
+        and unit_of(load_pickle(data, folder).get("unit") or "") == unit_of(extract.flows["unit"][rows[code]])
+    }
+
+
+def _write_methods(extract: Extract, flows: dict[int, int], database: str, old: list[tuple]) -> None:
+    """`flows` has the row of the extract's flows for the id of each node to characterize."""
+    ids = np.array(list(flows), np.int64)
     for name in old:
         del bd.methods[name]  # pyright: ignore[reportArgumentType]
     for (method, category, unit, _), factors in zip(
-        extract.categories.iter_rows(), extract.factors.T, strict=True
+        extract.categories.iter_rows(), extract.factors[list(flows.values())].T, strict=True
     ):
         written, used = bd.Method((database, method, category)), factors.nonzero()
         written.register(unit=unit, description=_OURS)
-        written.write(list(zip(ids.flows[used].tolist(), factors[used].tolist(), strict=True)), process=False)
+        written.write(list(zip(ids[used].tolist(), factors[used].tolist(), strict=True)), process=False)
         write_method(factors, ids, written.filepath_processed(), bd.geomapping["GLO"])
 
 

@@ -1,0 +1,139 @@
+"""Processes of one step, which hold their stored scores in place of a supply chain."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from difflib import get_close_matches
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+from scipy import sparse
+
+from tradewind.errors import TradewindError, suggestion
+from tradewind.frames import share_of
+from tradewind.lca.characterize import factor_matrix
+from tradewind.lca.extract import Extract, flows_by_place
+from tradewind.lca.finder import Finder
+from tradewind.places import place_code
+from tradewind.regionalize.ids import with_ids
+
+NATIONAL_MIX = "national_mix"
+INDICATOR = "inventory indicator"
+_COLUMNS = ("process_id", "name", "product", "location", "unit", "kind", "template_id", "output_amount")
+
+
+@dataclass(frozen=True)
+class Light:
+    processes: pl.DataFrame
+    """`output_amount` is 1, or -1 for a treatment of waste."""
+    categories: pl.DataFrame
+    scores: NDArray[np.float64]
+    """Per unit of product: a row for each process, and a column for each category."""
+
+    def only(self, keep: pl.Series) -> "Light":
+        return Light(self.processes.filter(keep), self.categories, self.scores[keep.to_numpy()])
+
+
+def with_national_mixes(
+    processes: pl.DataFrame, routes: pl.DataFrame, categories: pl.DataFrame, scores: NDArray[np.float64]
+) -> Light:
+    """Every process, and the mix of routes of each country that makes a product in several ways."""
+    place = ["product", "location"]
+    members = (
+        processes.filter(kind="production")
+        .join(routes.select(*place, "name", "share"), on=[*place, "name"])
+        .filter(pl.len().over(place) > 1, pl.col("share").sum().over(place) > 0)
+        .with_columns(share=share_of("share", *place))
+        .sort(*place, "name")
+    )
+    is_first = pl.struct(place).is_first_distinct()
+    mixes = members.filter(is_first).with_columns(
+        kind=pl.lit(NATIONAL_MIX),
+        name=pl.format("national production mix for {}", "product"),
+        template_id=pl.lit(None, pl.String),
+    )
+    rows = members.select(is_first.cum_sum() - 1).to_series().to_numpy()
+    shares = sparse.csr_array(
+        (members["share"].to_numpy(), (rows, members["process_key"].to_numpy())),
+        shape=(mixes.height, processes.height),
+    )
+    every = pl.concat([processes.select(_COLUMNS), with_ids(mixes).select(_COLUMNS)])
+    return Light(
+        every.with_columns(pl.col("output_amount").sign()), categories, np.vstack([scores, shares @ scores])
+    )
+
+
+def selected(
+    light: Light,
+    processes: Sequence[str],
+    products: Sequence[str],
+    locations: Sequence[str],
+    kinds: Sequence[str],
+) -> Light:
+    """The named `processes`, and those that fit all of the other lists. With no list, all but originals."""
+    listed = light.processes
+    fits = [pl.lit(True) if kinds else pl.col("kind") != "original"]
+    if products:
+        fits.append(pl.col("product").is_in(_known(listed["product"], products)))
+    if locations:
+        present = set(listed["location"].unique())
+        codes = [place if place in present else place_code(place) for place in locations]
+        fits.append(pl.col("location").is_in(_known(listed["location"], codes)))
+    if kinds:
+        fits.append(pl.col("kind").is_in(_known(listed["kind"], kinds)))
+    is_named = pl.int_range(pl.len()).is_in(Finder(listed).keys(processes) if processes else [])
+    only_named = bool(processes) and not (products or locations or kinds)
+    keep = listed.select(is_named if only_named else is_named | pl.all_horizontal(fits)).to_series()
+    if not keep.any():
+        raise TradewindError(
+            "No regionalized process fits the selection. `tradewind search` finds processes."
+        )
+    return light.only(keep)
+
+
+def _known(column: pl.Series, wanted: Sequence[str]) -> list[str]:
+    present = column.unique().sort().to_list()
+    found = []
+    for text in wanted:
+        same = [value for value in present if value.lower() == text.strip().lower()]
+        if not same:
+            near = suggestion(text, present) or "".join(
+                f"\n  {value}" for value in get_close_matches(text, present, n=6, cutoff=0)
+            )
+            raise TradewindError(f"No process has the {column.name} {text!r}.{near}")
+        found += same
+    return found
+
+
+def as_extract(light: Light, flows: pl.DataFrame, factors: pl.DataFrame, located: pl.DataFrame) -> Extract:
+    """Each process emits its scores as one flow for each category, whose factor is 1 in that category.
+
+    The real flows follow, with their factors, for what a foreground emits itself.
+    """
+    keys = light.categories["category_key"]
+    ours = pl.col("category_key").is_in(keys.implode())
+    at_home = pl.col("location").is_in(light.processes["location"].unique().implode())
+    anywhere = pl.concat(some.filter(ours).select("flow_id") for some in (factors, located))
+    places = pl.concat(
+        [anywhere, located.filter(ours, at_home).select("flow_id", "location")], how="diagonal"
+    )
+    places = places.unique().sort("flow_id", "location")
+    real = factor_matrix(places, factors.filter(ours), located.filter(ours), max(keys) + 1)[
+        :, keys.to_numpy()
+    ]
+    indicators = light.categories.select(
+        code=pl.format("score@{}@{}", "method", "category"),
+        name=pl.format("Score, {}: {}", "method", "category"),
+        compartment=pl.lit(INDICATOR),
+        unit="unit",
+    )
+    amounts = light.scores * light.processes["output_amount"].to_numpy()[:, None]
+    rows, columns = amounts.nonzero()
+    return Extract(
+        light.processes.with_row_index("process_key"),
+        pl.DataFrame(schema={"process_key": pl.Int64, "supplier_key": pl.Int64, "amount": pl.Float64}),
+        pl.DataFrame({"process_key": rows, "flow": columns, "amount": amounts[rows, columns]}),
+        pl.concat([indicators, flows_by_place(places, flows)]),
+        light.categories,
+        np.vstack([np.eye(len(keys)), real]),
+    )
