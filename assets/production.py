@@ -13,7 +13,7 @@ from tradewind.tables.trade import (
     TRADE_YEARS,
     WORLD_TRADE,
 )
-from tradewind.trade import flows, screening
+from tradewind.trade import flows, model, screening
 from tradewind.trade.headings import trade_pattern
 from tradewind.trade.production import estimate_production, prepared_production
 
@@ -80,11 +80,11 @@ def reported_volumes(step: Step) -> None:
     group="production",
     writes=[PRODUCTION],
     after=["net_exports", "domestic_use_ratios", "reported_volumes"],
-    settings=["trade.reexports"],
+    settings=["trade.reexports", "production.fallback"],
     checks={"no_negative_tonnes": "No country exports, or makes for itself, less than nothing."},
 )
 def production(step: Step) -> None:
-    """Each country's production: its net exports, plus domestic use from reported volumes or ratios."""
+    """Each country's production: net exports, plus domestic use from volumes, ratios or the model."""
     years, reported, ratios = map(step.read, (TRADE_YEARS, REPORTED_VOLUMES, DOMESTIC_USE_RATIOS))
     if step.study.trade.regioinvent_db:
         made = prepared_production(step.read(PREPARED_PRODUCTION), years)
@@ -93,10 +93,26 @@ def production(step: Step) -> None:
             "volume not used", reason, "volumes and ratios", reported.height + ratios.height
         )
     else:
-        traced = step.study.trade.reexports == "trace"
+        net, traced = step.read(NET_EXPORTS), step.study.trade.reexports == "trace"
+        modelled = _modelled(step, net, years, reported)
         made = estimate_production(
-            step.read(NET_EXPORTS), years, reported, ratios, step.coverage, capped=traced
+            net, years, reported, ratios, step.coverage, capped=traced, modelled=modelled
         )
     step.write(PRODUCTION, made)
     negative = made.filter(pl.min_horizontal("net_exports_tonnes", "domestic_tonnes") < 0)
     step.verify("no_negative_tonnes", Verdict.of_offenders(negative, "negative volumes"))
+
+
+def _modelled(
+    step: Step, net: pl.DataFrame, years: pl.DataFrame, reported: pl.DataFrame
+) -> pl.DataFrame | None:
+    fallback = step.study.production.fallback
+    if fallback == "net-exports":
+        return None
+    means, parts = flows.yearly_mean(net, years, ["hs", "country"], "tonnes"), []
+    for batch in screened_batches(step.upstream):
+        imports = flows.mean_imports(batch.join(reported.filter("complete"), on="hs", how="anti"), years)
+        parts.append(
+            model.domestic_use(model.traded_worldwide(imports) if fallback == "auto" else imports, means)
+        )
+    return pl.concat(parts)

@@ -40,7 +40,7 @@ def simulate(
     Args:
         demands: for each alternative's name, the amount of each `process_key`.
         first_draw: a draw depends only on `seed` and its number, so chunks can be computed apart.
-        trade: also draw the year whose trade shares the markets have.
+        trade: also draw the year whose trade shares the markets have, and the errors of estimated production.
         progress: called with the number of draws done.
         coverage: counts what had to be held fixed. Without it, that is logged.
     """
@@ -87,7 +87,7 @@ def _trade_years(snapshot: Snapshot) -> TradeYears:
         codes = flows["hs"].unique().implode()
         net_exports, supply, production, selection = (t.filter(pl.col("hs").is_in(codes)) for t in tables)
         batches.append(yearly_origins(flows, net_exports, supply, production, selection, years))
-    return TradeYears(pl.concat(batches))
+    return TradeYears(pl.concat(batches), snapshot.read(PRODUCTION))
 
 
 def _log(held: Coverage) -> None:

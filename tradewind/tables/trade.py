@@ -140,6 +140,14 @@ PRODUCTION = Table(
         ),
         Column("domestic_tonnes", NUMBER, "What the country makes for itself.", "t/year"),
         Column("estimated", FLAG, "No reported volume stands behind the figure."),
+        Column(
+            "share_low",
+            NUMBER,
+            "Of an estimate: the low end of the range in which the true share of world production lay for "
+            "80% of like estimates. Empty for reported volumes and for `trade_data.db`.",
+            nullable=True,
+        ),
+        Column("share_high", NUMBER, "The high end of that range.", nullable=True),
     ),
 )
 

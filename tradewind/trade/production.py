@@ -5,10 +5,13 @@ import polars as pl
 from tradewind.coverage import Coverage
 from tradewind.frames import total
 from tradewind.tables.trade import PRODUCTION
+from tradewind.trade import model
+from tradewind.trade.errors import with_ranges
 from tradewind.trade.flows import yearly_mean
 
 _PRODUCER = ["hs", "country"]
 _NEGLIGIBLE = 0.001
+_PRIOR, _NOISE = 0.3, 4.0
 
 
 def estimate_production(
@@ -19,18 +22,22 @@ def estimate_production(
     coverage: Coverage,
     *,
     capped: bool = False,
+    modelled: pl.DataFrame | None = None,
 ) -> pl.DataFrame:
-    """D = max(R - N, 0) with a reported volume R; else N r / (1 - r) with a ratio r; else 0.
+    """D = max(R - N, 0) with a reported volume R; else N r / (1 - r) with a ratio r; else `modelled`.
 
     If `capped`, statistics overrule trade: N is at most R, and 0 where a complete source lists no output.
     """
     exports = yearly_mean(net_exports, years, _PRODUCER, "tonnes").rename({"tonnes": "N"})
     volumes = _mean_volumes(reported.join(years, on="hs", how="semi"), years, coverage)
     census = reported.filter("complete").sort("rank").group_by("hs").agg(census=pl.col("source").first())
+    if modelled is None:
+        modelled = exports.clear().rename({"N": "modelled"})
     r = pl.col("ratio")
     rule = (
         pl.when(pl.col("R").is_not_null()).then(pl.lit("reported"))
         .when(pl.col("census").is_not_null()).then(pl.lit("unlisted"))
+        .when(r.is_null(), pl.col("modelled").is_not_null()).then(pl.lit("model"))
         .when(r.is_null()).then(pl.lit("nothing"))
         .when(r > 1 - _NEGLIGIBLE).then(pl.lit("all domestic"))
         .otherwise(pl.lit("ratio"))
@@ -38,17 +45,20 @@ def estimate_production(
     domestic = (
         pl.when(rule="reported").then((pl.col("R") - pl.col("N")).clip(lower_bound=0))
         .when(r >= _NEGLIGIBLE, rule="ratio").then(pl.col("N") * r / (1 - r))
+        .when(rule="model").then(pl.col("modelled") * _anchor())
         .otherwise(0.0)
     )  # fmt: skip
     source = (
         pl.when(rule="reported").then("reported: " + pl.col("reported_in"))
         .when(rule="unlisted").then("net exports only: not listed in " + pl.col("census"))
         .when(rule="ratio").then("ratio: " + pl.col("source"))
+        .when(rule="model").then(pl.lit("model: from trade and the country's size"))
         .when(rule="all domestic").then("net exports only: a ratio of 100% in " + pl.col("source"))
         .otherwise(pl.lit("net exports only: no volume or ratio"))
     )  # fmt: skip
     producers = (
         exports.join(volumes, on=_PRODUCER, how="full", coalesce=True)
+        .join(modelled, on=_PRODUCER, how="full", coalesce=True)
         .join(census, on="hs", how="left")
         .join(ratios, on=_PRODUCER, how="left")
         .with_columns(pl.col("N").fill_null(0), rule=rule)
@@ -64,7 +74,21 @@ def estimate_production(
     if capped:
         most = pl.when(rule="unlisted").then(0.0).otherwise("R")
         producers = producers.with_columns(net_exports_tonnes=pl.min_horizontal("N", most))
-    return _positive(producers)
+    return PRODUCTION.conform(with_ranges(_positive(producers), model.fitted()["errors"]))
+
+
+def _anchor() -> pl.Expr:
+    """The factor on the model's figures, from how far off it is for the countries that report.
+
+    A prior keeps a few small producers from setting the world's scale. A small gap is heeded less than a
+    large one, because sources tend to list the largest producers, which the model most underrates.
+    """
+    reports = pl.col("R").is_not_null() & pl.col("modelled").is_not_null()
+    prior = _PRIOR * total("modelled")
+    reported = (pl.col("R") - pl.col("N")).clip(lower_bound=0).filter(reports).sort().sum()
+    expected = pl.col("modelled").filter(reports).sort().sum()
+    gap = ((reported + prior) / (expected + prior)).log().fill_nan(0)
+    return (gap * gap.abs() / (gap.abs() + _NOISE)).exp().over("hs")
 
 
 def prepared_production(prepared: pl.DataFrame, years: pl.DataFrame) -> pl.DataFrame:
@@ -106,6 +130,14 @@ def _mean_volumes(reported: pl.DataFrame, years: pl.DataFrame, coverage: Coverag
 
 
 def _count_fallbacks(producers: pl.DataFrame, coverage: Coverage) -> None:
+    modelled = producers.filter(rule="model").select(subject="hs", amount="domestic_tonnes")
+    untested = [hs for hs in modelled["subject"].unique() if model.family(hs) == "other"]
+    reason = "With neither a volume nor a ratio, domestic use is estimated from trade and the country's size."
+    coverage.add("production modelled", reason, modelled, "t")
+    reason = (
+        "The model and its errors were measured on farm goods, minerals and metals, and not on such goods."
+    )
+    coverage.add("production model untested", reason, modelled.filter(pl.col("subject").is_in(untested)), "t")
     rule, ratio = pl.col("rule"), pl.col("ratio")
     cases = {
         "ratio of 100%": (

@@ -1,13 +1,12 @@
 """Tracing goods through the countries that pass them on, back to those that made them."""
 
-from collections.abc import Iterator
-
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
 from tradewind.coverage import Coverage
 from tradewind.tables.trade import SUPPLY
+from tradewind.trade.matrices import countries_of, matrices
 
 # A country whose books show no use at all would lose its market, although it is the books that are wrong.
 _KEPT_OF_IMPORTS = 0.1
@@ -16,8 +15,8 @@ _ROUNDING = 1e-11
 
 def possible_trade(imports: pl.DataFrame, production: pl.DataFrame, coverage: Coverage) -> pl.DataFrame:
     """The flows, with the exports of a country scaled down where they exceed what it makes and imports."""
-    cuts = []
-    for commodity, names, trade, output in _matrices(imports, production):
+    cuts, names = [], countries_of(imports, production)
+    for commodity, trade, output in matrices(imports, production, names):
         scale = export_scales(trade, output)
         cuts += [(commodity, names[int(i)], scale[i]) for i in np.flatnonzero(scale < 1)]
     scales = pl.DataFrame(cuts, {"hs": pl.String, "origin": pl.String, "scale": pl.Float64}, orient="row")
@@ -38,8 +37,8 @@ def trace_origins(imports: pl.DataFrame, production: pl.DataFrame) -> pl.DataFra
 
     `imports` must be `possible_trade`.
     """
-    parts = [SUPPLY.empty()]
-    for commodity, names, trade, output in _matrices(imports, production):
+    parts, names = [SUPPLY.empty()], countries_of(imports, production)
+    for commodity, trade, output in matrices(imports, production, names):
         consumed = consumption_by_origin(trade, output)
         consumer, origin = consumed.nonzero()
         found = {
@@ -91,18 +90,3 @@ def consumption_by_origin(trade: NDArray, output: NDArray) -> NDArray:
     consumed[np.ix_(rows, makers)] = origins * np.where(kept > 1e-13, kept, 0)[:, None]
     consumed[consumed < 1e-14 * output] = 0  # the solve leaves rounding dust where nothing flows
     return consumed
-
-
-def _matrices(
-    imports: pl.DataFrame, production: pl.DataFrame
-) -> Iterator[tuple[str, pl.Series, NDArray, NDArray]]:
-    """For each commodity: its code, the countries, what each (row) imports from each, and what each makes."""
-    names = pl.concat([imports["origin"], imports["consumer"], production["country"]]).unique().sort()
-    place = pl.col("^(origin|consumer|country)$").cast(pl.Enum(names)).to_physical()
-    traded = imports.with_columns(place).partition_by("hs", as_dict=True)
-    for commodity, made in production.with_columns(place).partition_by("hs", as_dict=True).items():
-        trade, output = np.zeros((len(names), len(names))), np.zeros(len(names))
-        output[made["country"].to_numpy()] = made["tonnes"].to_numpy()
-        if (flows := traded.get(commodity)) is not None:
-            trade[flows["consumer"].to_numpy(), flows["origin"].to_numpy()] = flows["tonnes"].to_numpy()
-        yield commodity[0], names, trade, output

@@ -97,3 +97,6 @@ class ProductionSettings(Section):
     """A table or JSON object of EXIOBASE's product for each HS code or heading, over the built-in one."""
     reported: Annotated[tuple[VolumeFile, ...], ONE_OR_MORE] = ()
     """Files of real production volumes. The first that lists a country counts."""
+    fallback: Literal["auto", "model", "net-exports"] = "auto"
+    """For a country with neither a volume nor a ratio: the `model` of trade and size, or `net-exports` alone.
+    `auto` takes the model for a commodity with at least 10 exporters and 10 importers."""

@@ -1,10 +1,13 @@
-"""Year-to-year variation of trade: in each draw, a commodity's markets have the shares of one year."""
+"""Trade in a draw: a commodity's markets have the shares of one year, and estimated production its error."""
 
 import numpy as np
 import polars as pl
 
+from tradewind.frames import share_of
 from tradewind.lca.solver.equations import Floats, Indices
 from tradewind.places.geography import GLOBAL, ROW
+from tradewind.tables.trade import PRODUCTION
+from tradewind.trade.errors import QUANTILES
 
 _MARKET = ["hs", "location"]
 _ORIGIN = [*_MARKET, "origin"]
@@ -22,7 +25,7 @@ def yearly_origins(
 
     Their mean is the baseline. Of a supply, the part that was bought straight from the origin follows that
     bilateral flow; domestic supply and what came by way of re-exporters stay. An estimated production
-    follows the country's net exports; a reported one stays.
+    follows the country's net exports, but for modelled domestic use; a reported one stays.
     """
     producers, consumers = (selection.filter(role=role) for role in ("producer", "consumer"))
     bought = _spread(
@@ -32,10 +35,13 @@ def yearly_origins(
         moving=pl.when(pl.col("origin") != pl.col("location")).then(pl.min_horizontal("tonnes", "mean")),
     )
     made = _spread(
-        production.select("hs", "tonnes", "estimated", origin="country", location=pl.lit(GLOBAL)),
+        production.select("hs", "tonnes", "estimated", "source", origin="country", location=pl.lit(GLOBAL)),
         net_exports.select("hs", "year", "tonnes", origin="country", location=pl.lit(GLOBAL)),
         years,
-        moving=pl.when("estimated").then("tonnes"),
+        moving=pl.when(pl.col("source").str.starts_with("model"))
+        .then("mean")
+        .when("estimated")
+        .then("tonnes"),
     )
     yearly = _kept(pl.concat([_kept(bought, "location", consumers), made]), "origin", producers)
     yearly = yearly.sort(_ORIGIN, maintain_order=True)
@@ -75,14 +81,47 @@ def _kept(rows: pl.DataFrame, column: str, selected: pl.DataFrame) -> pl.DataFra
     return joined.with_columns(pl.col("kept").fill_null(ROW).alias(column)).drop("kept")
 
 
+class _ProductionErrors:
+    """Draws a factor on each estimated production, for its rows in the production market and its home market.
+
+    What a country sells abroad is observed, and stays. The factor is 1 in the median and linear in the
+    quantile up to either end of the measured range, which it does not pass.
+    """
+
+    def __init__(self, origins: pl.DataFrame, production: pl.DataFrame) -> None:
+        share = share_of("tonnes", "hs")
+        ranges = production.select(
+            "hs", origin="country", low=pl.col("share_low") / share, high=pl.col("share_high") / share
+        )
+        ranges = (
+            ranges.drop_nulls()
+            .filter(pl.col("origin") != ROW)
+            .sort("hs", "origin")
+            .with_row_index("estimate")
+        )
+        location = pl.col("location")
+        own = (
+            origins.cast(pl.String)
+            .with_row_index("row")
+            .filter((location == pl.col("origin")) | (location == GLOBAL))
+        )
+        own = own.join(ranges, on=["hs", "origin"])
+        self.rows, self._estimate = own["row"].to_numpy(), own["estimate"].to_numpy()
+        self._low, self._high = ranges["low"].to_numpy(), ranges["high"].to_numpy()
+
+    def draw(self, generator: np.random.Generator) -> Floats:
+        way = np.interp(generator.random(len(self._low)), QUANTILES, [-1, 1])
+        return (1 + np.abs(way) * (np.where(way < 0, self._low, self._high) - 1))[self._estimate]
+
+
 class TradeYears:
-    """Draws, for each row of `origins`, that year's share over the baseline share.
+    """Draws, for each row of `origins`, that year's share over the baseline's, times an error of production.
 
     A market takes a year as often as its share of the tonnes, which makes the expected mix the baseline's.
     One random number picks the year for all markets of a commodity, so they mostly agree on it.
     """
 
-    def __init__(self, yearly: pl.DataFrame) -> None:
+    def __init__(self, yearly: pl.DataFrame, production: pl.DataFrame | None = None) -> None:
         self.origins, tonnes = yearly.select(_ORIGIN), yearly["tonnes"].to_numpy()
         starts = _starts(yearly, _MARKET)
         self._market = np.repeat(np.arange(len(starts)), np.diff(starts, append=len(tonnes)))
@@ -94,7 +133,12 @@ class TradeYears:
         baseline = tonnes.sum(axis=1, keepdims=True) / cumulated[self._market, -1:]
         self._factors = tonnes / np.where(totals > 0, totals, 1)[self._market] / baseline
         moves = (np.abs(self._factors - 1) > 1e-12) & (totals > 0)[self._market]
-        self.varies = np.logical_or.reduceat(moves.any(axis=1), starts)[self._market]
+        moves = moves.any(axis=1)
+        self._errors = _ProductionErrors(
+            self.origins, PRODUCTION.empty() if production is None else production
+        )
+        moves[self._errors.rows] = True
+        self.varies = np.logical_or.reduceat(moves, starts)[self._market]
 
     def rows_of(self, processes: pl.DataFrame, market: Indices, supplier: Indices) -> Indices:
         """The row of `origins` behind each share of a trade market, or -1."""
@@ -109,4 +153,6 @@ class TradeYears:
     def draw(self, generator: np.random.Generator) -> Floats:
         chance = generator.random(self._commodity.max(initial=0) + 1)[self._commodity]
         year = (self._thresholds <= chance[:, None]).sum(axis=1)
-        return self._factors[np.arange(len(self._factors)), year[self._market]]
+        factors = self._factors[np.arange(len(self._factors)), year[self._market]]
+        factors[self._errors.rows] *= self._errors.draw(generator)
+        return factors

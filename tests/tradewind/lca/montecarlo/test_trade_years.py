@@ -34,7 +34,9 @@ def yearly():
             ("IS", "FR", 30.0),
             ("NO", "DE", 2.0),
         ),
-        production=of_commodity("country tonnes estimated", ("NO", 12.0, True), ("IS", 30.0, False)),
+        production=of_commodity(
+            "country tonnes estimated source", ("NO", 12.0, True, "ratio"), ("IS", 30.0, False, "reported")
+        ),
         selection=of_commodity(
             "role country", ("producer", "NO"), ("producer", "FR"), ("producer", "RoW"), ("consumer", "FR")
         ),
@@ -81,6 +83,38 @@ def test_a_market_takes_the_mix_of_a_year_as_often_as_its_tonnes_say(yearly, mar
     assert is_2020.mean() == pytest.approx(0.25, abs=0.06)
     np.testing.assert_allclose(steady, 100)
     assert coverage.frame().select("topic", "count").rows() == [("market without yearly variation", 1)]
+
+
+def test_an_estimate_varies_over_its_measured_range_at_home_and_not_abroad():
+    yearly = of_commodity(
+        "location origin tonnes",
+        ("DE", "FR", [5.0]),
+        ("FR", "FR", [10.0]),
+        ("FR", "NO", [30.0]),
+        ("GLO", "FR", [15.0]),
+        ("GLO", "NO", [45.0]),
+    ).cast({"tonnes": pl.Array(pl.Float64, 1)})
+    production = of_commodity(
+        "country tonnes share_low share_high", ("FR", 15.0, 0.05, 0.75), ("NO", 45.0, None, None)
+    )
+    trade, rng = TradeYears(yearly, production), np.random.default_rng(0)
+    abroad, at_home, imported, in_the_world, reported = np.array([trade.draw(rng) for _ in range(2_000)]).T
+    assert trade.varies.tolist() == [False, True, True, True, True]
+    assert np.quantile(at_home, [0.05, 0.3, 0.5, 0.95]) == pytest.approx([0.2, 0.6, 1, 3], abs=0.08)
+    assert (at_home == in_the_world).all()
+    np.testing.assert_allclose([abroad, imported, reported], 1)
+
+
+def test_modelled_domestic_use_does_not_swing_with_a_small_net_export():
+    yearly = yearly_origins(
+        TRADE_FLOWS.empty(),
+        of_commodity("year country tonnes", (2020, "CN", 2.0)),
+        SUPPLY.empty(),
+        of_commodity("country tonnes estimated source", ("CN", 101.0, True, "model")),
+        of_commodity("role country", ("producer", "CN")),
+        of_commodity("year", (2020,), (2021,)),
+    )
+    assert yearly["tonnes"].to_list() == [[102, 100]]
 
 
 def test_without_the_setting_trade_is_fixed(markets):
