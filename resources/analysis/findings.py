@@ -11,13 +11,13 @@ from tradewind.audit.caveats import Caveats, trace_caveats
 from tradewind.audit.findings import by_weight, coverage_findings, finding
 from tradewind.audit.loops import Loop, runaway_loops
 from tradewind.audit.moves import Moves
-from tradewind.audit.topics import LOOP, listed
+from tradewind.audit.topics import LOOP, LOST_SUPPLIER, listed
 from tradewind.inventory.linking import CUT_OFF
 from tradewind.lca.solver import System
 from tradewind.tables.impact import FACTOR_GAPS, FACTORS, LOCATED_FACTORS, UNREGIONALIZED_SCORES
-from tradewind.tables.inventory import FLOWS, INVENTORY_EMISSIONS, INVENTORY_INPUTS, UNLINKED_INPUTS
+from tradewind.tables.inventory import FLOWS, INVENTORY_EMISSIONS, INVENTORY_INPUTS, UNLINKED_INPUTS, UNSCORED
 from tradewind.tables.provenance import COVERAGE
-from tradewind.tables.system import BIOSPHERE
+from tradewind.tables.system import BIOSPHERE, TECHNOSPHERE
 
 from .reader import Reader
 
@@ -32,6 +32,8 @@ class BuildAudit:
         if loops := self._loops or self._source_loops:
             described = {self._loop_name(loop, places=False): self._loop_name(loop) for loop in loops[::-1]}
             found.append(finding(LOOP, len(loops), list(described.values())[::-1]))
+        if lost := self._lost_suppliers["subject"].unique().sort().to_list():
+            found.append(finding(LOST_SUPPLIER, len(lost), lost))
         return by_weight([*found, *coverage_findings(self._snapshot.read(COVERAGE))])
 
     def caveats(self) -> Caveats:
@@ -47,7 +49,7 @@ class BuildAudit:
             gaps.flows_without_factor(emissions, flows, factors, snapshot.read(FACTOR_GAPS)),
         ]
         own = [gaps.places_without_factor(snapshot.scan(BIOSPHERE), flows, snapshot.read(LOCATED_FACTORS))]
-        own += map(self._loop_marks, self._loops)
+        own += [self._lost_suppliers, *map(self._loop_marks, self._loops)]
         # A market that stands in for a producer has none of that producer's exchanges.
         is_market = self._processes["is_market"].to_numpy()
         keys = self._processes["process_key"].to_numpy()
@@ -65,6 +67,12 @@ class BuildAudit:
         )
         scores = self._reader.scores if categories.height else originals
         return Moves(self._processes, categories, originals, scores, self._templates)
+
+    @cached_property
+    def _lost_suppliers(self) -> pl.DataFrame:
+        return gaps.lost_suppliers(
+            self._snapshot.read(UNSCORED), self._processes, self._snapshot.scan(TECHNOSPHERE)
+        )
 
     @cached_property
     def _templates(self) -> NDArray[np.int32]:

@@ -7,7 +7,9 @@ from pathlib import Path
 import polars as pl
 
 from tradewind.errors import TradewindError
+from tradewind.lca.finder import why_unscored
 from tradewind.report.product import Comparison, by_country, product_page
+from tradewind.tables.inventory import UNSCORED
 from tradewind.tables.trade import PRODUCTION, SELECTION
 
 from ..files.targets import check_target, write_text
@@ -22,7 +24,12 @@ _CANDIDATES = 12
 def comparison(reader: Reader, name: str, category: str | None) -> Comparison:
     chosen = reader.category(category)
     made = reader.processes.filter(pl.col("kind") != "original")
-    product = _product(name, made["product"].unique().sort().to_list())
+    products = made["product"].unique().sort().to_list()
+    if name.strip().lower() not in map(str.lower, products) and (
+        why := why_unscored(reader.snapshot.read(UNSCORED), name)
+    ):
+        raise TradewindError(why)
+    product = _product(name, products)
     own = made.filter(product=product)
     scored = own.with_columns(
         score=pl.Series(reader.scores[chosen["category_key"], own["process_key"].to_numpy()])

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from tradewind.audit.topics import (
     LOOP,
+    LOST_SUPPLIER,
     NO_CATEGORY_FACTOR,
     NO_FACTOR,
     NO_PLACE_FACTOR,
@@ -29,6 +30,7 @@ _WORD, _NAMED = 64, 5
 _FEWEST_WORDS, _MOST_WORDS, _LINKS_AFFORDED = 2, 16, 8_000_000
 _WARNINGS = {
     LOOP: "This result depends on a loop that takes more than it makes, and is meaningless: {}.",
+    LOST_SUPPLIER: "In this result, other data sets stand in for suppliers that have no score: {}.",
     UNLINKED: "This result leaves out unlinked inputs, which have no supplier: {}.",
     NO_CATEGORY_FACTOR: "This result leaves out flows without a factor in {categories}: {}.",
     NO_PLACE_FACTOR: "This result leaves out flows without a factor at their place in {categories}: {}.",

@@ -5,7 +5,7 @@ Each function gives rows of `process_id`, `topic`, `subject` and `categories`, w
 
 import polars as pl
 
-from tradewind.audit.topics import NO_CATEGORY_FACTOR, NO_FACTOR, NO_PLACE_FACTOR, UNLINKED
+from tradewind.audit.topics import LOST_SUPPLIER, NO_CATEGORY_FACTOR, NO_FACTOR, NO_PLACE_FACTOR, UNLINKED
 
 GAPS = pl.Schema(
     {"process_id": pl.String(), "topic": pl.String(), "subject": pl.String(), "categories": pl.List(pl.Int32)}
@@ -22,6 +22,23 @@ def unlinked_inputs(unlinked: pl.DataFrame, processes: pl.DataFrame) -> pl.DataF
     is_alone = pl.col("process_id").n_unique().over("name") == 1
     subject = pl.when(is_alone).then(pl.format("{}, in {}", "name", "taker")).otherwise("name")
     return _gaps(rows.with_columns(subject=subject, categories=None), UNLINKED)
+
+
+def lost_suppliers(
+    unscored: pl.DataFrame, processes: pl.DataFrame, technosphere: pl.LazyFrame
+) -> pl.DataFrame:
+    """New processes that make the product of a process without a score, or buy it at that one's place."""
+    if unscored.is_empty():
+        return GAPS.to_frame()
+    lost = unscored.select(
+        "product", "location", subject=pl.format("{} [{}]", "name", "location"), categories=None
+    )
+    new = processes.filter(pl.col("kind") != "original").select("process_id", "product", "location")
+    sellers = processes.join(lost, on="product", how="semi").select("product", supplier_id="process_id")
+    bought = technosphere.join(sellers.lazy(), on="supplier_id").select("process_id", "product").collect()
+    buyers = bought.join(new.drop("product"), on="process_id").join(lost, on=["product", "location"])
+    both = (new.join(lost, on="product"), buyers)
+    return pl.concat(_gaps(rows, LOST_SUPPLIER) for rows in both).unique(maintain_order=True)
 
 
 def flows_without_factor(

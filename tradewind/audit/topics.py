@@ -6,7 +6,7 @@ from typing import NamedTuple
 LOOP, ZERO, SIGN, THREEFOLD = "loop gain above 1", "went to zero", "changed sign", "moved over threefold"
 WHOLE_CATEGORY, NEGATIVE_WATER = "category moved as a whole", "negative water use"
 UNLINKED, NO_FACTOR, NO_PLACE_FACTOR = "unlinked input", "flow without a factor", "place without a factor"
-NO_CATEGORY_FACTOR = "gap in a category"
+NO_CATEGORY_FACTOR, LOST_SUPPLIER = "gap in a category", "supplier without score"
 
 LIKELY_WRONG = 50
 _NAMED = 3
@@ -69,6 +69,11 @@ TOPICS = {
     ),
     "depends on a bad data set": Topic(
         79, "Processes have no score because they depend on a bad data set: {}.", "Mend the bad data sets."
+    ),
+    LOST_SUPPLIER: Topic(
+        79,
+        "Regionalized markets and copies do without suppliers that have no score: {}.",
+        "Mend the bad data sets; until then other data sets of the same product stand in.",
     ),
     "profile of another release": Topic(
         78,
@@ -153,8 +158,10 @@ TOPICS = {
         "Inputs come from another supplier than the one that they name: {}.",
         "Check that the product's only maker is a fair stand-in.",
     ),
-    "formula not evaluated": Topic(
-        45, "Formulas were not evaluated, and their saved amounts count in {}.", "Check those amounts."
+    "product system with own processes": Topic(
+        45,
+        "Product systems have other links or parameters than their processes, and scores of their own: {}.",
+        "Search for the name of the system to find its processes.",
     ),
     "flow direction assumed": Topic(
         45,

@@ -46,9 +46,7 @@ class Finder:
     def why_unscored(self, found: pl.DataFrame) -> list[str]:
         """A sentence for each of these processes that has no score."""
         rows = found.filter(kind=NO_SCORE).select("process_id", "name", "location").rows()
-        return [
-            _printable(f"{name} [{place}] has no score. {self._reasons[id_]}") for id_, name, place in rows
-        ]
+        return [_no_score(name, place, self._reasons[id_]) for id_, name, place in rows]
 
     def _rows(self, texts: Sequence[str]) -> list[int]:
         found = self._ids.rows(set(texts))
@@ -149,6 +147,22 @@ class _Index:
             if text in texts:
                 found.setdefault(text, []).append(row)
         return found
+
+
+def why_unscored(unscored: pl.DataFrame, text: str) -> str | None:
+    """A sentence, if the text is the id, name or product of a row of the table `unscored`."""
+    spellings = ["process_id", "name", "product", pl.format("{} [{}]", "name", "location")]
+    is_meant = (
+        pl.concat_list(spellings).list.eval(pl.element().str.to_lowercase()).list.contains(_plain(text))
+    )
+    return next(
+        (_no_score(*row) for row in unscored.filter(is_meant).select("name", "location", "reason").rows()),
+        None,
+    )
+
+
+def _no_score(name: str, location: str, reason: str) -> str:
+    return _printable(f"{name} [{location}] has no score. {reason}")
 
 
 def find_categories(categories: pl.DataFrame, text: str | None) -> pl.DataFrame:

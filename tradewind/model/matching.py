@@ -1,18 +1,20 @@
 """Matching a model's lines to a store. A doubt is a fault or a remark, never a silent guess."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import polars as pl
 
 from tradewind.errors import suggestion
+from tradewind.lca.finder import why_unscored
 from tradewind.model.catalog import Catalog, UnclearItemError
 from tradewind.model.faults import MOST_EXPLAINED, Faults
 from tradewind.model.freight import Network, deliveries
 from tradewind.model.nesting import check_circles
 from tradewind.model.suppliers import choose_offers, parts_of, route_mixes
 from tradewind.places.geography import Geography
+from tradewind.tables.inventory import UNSCORED
 from tradewind.units import converts_to, kind, measured_in, ratio, why_not
 
 _ITEM = ["item", "compartment"]
@@ -35,6 +37,7 @@ class Background:
     geography: Geography
     load_network: Callable[[], Network]
     """Working out all routes takes a second, so it waits for a line with an origin."""
+    unscored: pl.DataFrame = field(default_factory=UNSCORED.empty)
 
     @cached_property
     def catalog(self) -> Catalog:
@@ -62,7 +65,7 @@ class Matched:
 def match_lines(lines: pl.DataFrame, background: Background, faults: Faults) -> Matched:
     """Raises all faults together, those that `faults` holds already too."""
     lines = _with_places(lines.drop_nulls("item").with_row_index("line"), background.catalog, faults)
-    lines, meanings = _with_meanings(lines, background.catalog, faults)
+    lines, meanings = _with_meanings(lines, background, faults)
     uses = lines.drop_nulls("inner")
     check_circles(uses, faults)
     _check_uses(uses, faults)
@@ -104,10 +107,10 @@ def _with_places(lines: pl.DataFrame, catalog: Catalog, faults: Faults) -> pl.Da
 
 
 def _with_meanings(
-    lines: pl.DataFrame, catalog: Catalog, faults: Faults
+    lines: pl.DataFrame, background: Background, faults: Faults
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     """The lines with their `inner` model, if they name one, and a row for each target of the other items."""
-    names = lines["model"].unique(maintain_order=True).to_list()
+    catalog, names = background.catalog, lines["model"].unique(maintain_order=True).to_list()
     models = {name.lower(): name for name in names} | {name: name for name in names}
     ids = catalog.ids_among(lines["item"].unique())
     rows, inner, unmatched = [], {}, 0
@@ -130,6 +133,8 @@ def _with_meanings(
             ]
         elif model:
             inner[item] = model
+        elif not compartment and (why := why_unscored(background.unscored, item)):
+            faults.add(at, why)
         else:
             unmatched += 1
             near = catalog.near(item, compartment) if unmatched <= MOST_EXPLAINED else []

@@ -14,7 +14,7 @@ from tradewind.model.scoring import Scored
 from tradewind.tables import Table
 from tradewind.tables.freight import FREIGHT_ROUTES
 from tradewind.tables.impact import FACTORS
-from tradewind.tables.inventory import FLOWS
+from tradewind.tables.inventory import FLOWS, UNSCORED
 from tradewind.tables.system import MARKET_FREIGHT, ROUTES, TECHNOSPHERE
 from tradewind.tables.trade import COMMODITIES, PRODUCTION, SELECTION
 
@@ -31,7 +31,9 @@ def background_of(reader: Reader) -> Background:
         snapshot, processes, weak = reader.snapshot, reader.processes, proxy(reader)
         routes = processes.filter(kind="production").join(snapshot.read(ROUTES), on=["product", "name"])
         tables = (snapshot.read(FLOWS), snapshot.read(COMMODITIES), routes)
-        _KEPT[reader] = Background(processes, *tables, stored_geography(snapshot), lambda: _network(weak))
+        _KEPT[reader] = Background(
+            processes, *tables, stored_geography(snapshot), lambda: _network(weak), snapshot.read(UNSCORED)
+        )
     return _KEPT[reader]
 
 

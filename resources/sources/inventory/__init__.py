@@ -1,6 +1,7 @@
 """Reading an inventory database, whatever its format. Readers are imported only when they are needed."""
 
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 from tradewind.coverage import Coverage
@@ -8,6 +9,7 @@ from tradewind.errors import InputError
 from tradewind.inventory import Inventory
 from tradewind.inventory.locations import with_coded_places
 
+from ...files.archive import member_names
 from ...study.keys.inventory import ExtraDatabase, InventorySettings
 from .formats import Format, detect_format, files_of
 
@@ -50,7 +52,11 @@ def _as_written(source: _Source, found: Format, corrections: Sequence[Path], cov
     from .corrections import corrected
 
     if found is Format.JSON_LD:
-        from .json_ld import read_json_ld as read
+        from .json_ld import read_json_ld
+
+        read = partial(
+            read_json_ld, libraries=source.libraries if isinstance(source, InventorySettings) else ()
+        )
     elif found is Format.SIMAPRO:
         from .simapro import read_simapro as read
     elif found is Format.BRIGHTWAY_SHEETS:
@@ -69,7 +75,12 @@ def inventory_files(settings: InventorySettings) -> list[Path]:
     return [
         *(file for source in (settings, *settings.extra) for file in _files(source)),
         *settings.corrections,
+        *(file for library in settings.libraries for file in _all_files(library)),
     ]
+
+
+def _all_files(path: Path) -> list[Path]:
+    return [path / name for name in member_names(path)] if path.is_dir() else [path]
 
 
 def _files(source: _Source) -> list[Path]:
@@ -90,6 +101,8 @@ def _checked_format(source: _Source, corrections: Sequence[Path] = ()) -> Format
         key = "inventory.extra" if isinstance(source, ExtraDatabase) else "inventory"
         cause = f"{key}.project and {key}.database apply to Brightway, but this is {found.value}"
         raise InputError(source.path, cause)
+    if isinstance(source, InventorySettings) and source.libraries and found is not Format.JSON_LD:
+        raise InputError(source.path, f"inventory.libraries applies to JSON-LD, but this is {found.value}")
     if corrections and found not in (Format.JSON_LD, Format.ECOSPOLD):
         cause = f"inventory.corrections applies to JSON-LD and EcoSpold, but this is {found.value}"
         raise InputError(source.path, cause)

@@ -20,11 +20,13 @@ class Format(Enum):
     SIMAPRO = "SimaPro CSV"
 
 
-_JSON_LD_PARTS = "processes|flows|flow_properties|unit_groups|locations|categories"
+_JSON_LD_PARTS = (
+    "processes|flows|flow_properties|unit_groups|locations|categories|parameters|product_systems|results"
+)
 # The members that each format is read from.
 MEMBERS = {
     Format.PLAIN: re.compile(r"^[^/]+\.(csv|tsv|gz|parquet|xlsx|ods|json)$", re.IGNORECASE),
-    Format.JSON_LD: re.compile(rf"(?:^|/)({_JSON_LD_PARTS})/[^/]+\.json$"),
+    Format.JSON_LD: re.compile(rf"(?:^|/)(({_JSON_LD_PARTS})/[^/]+|openlca|olca-schema)\.json$"),
     Format.ECOSPOLD: re.compile(r"^(?!(.*/)?MasterData/).*\.(spold|xml)$", re.IGNORECASE),
 }
 # A member that gives the format away, in the order of trial.

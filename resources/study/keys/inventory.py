@@ -31,5 +31,7 @@ class InventorySettings(Section):
     """The database in that project."""
     corrections: Annotated[tuple[ExistingPath, ...], ONE_OR_MORE] = ()
     """For JSON-LD and EcoSpold: tables of `process_id`, `exchange_index` and `multiply_amount_by`."""
+    libraries: Annotated[tuple[ExistingPath, ...], ONE_OR_MORE] = ()
+    """For JSON-LD: the openLCA libraries that the export relies on, each as a library or as JSON-LD."""
     extra: Annotated[tuple[Annotated[ExtraDatabase, BeforeValidator(_as_table)], ...], ONE_OR_MORE] = ()
     """Further databases, linked to the first and to each other: each a path, or a table of the keys below."""

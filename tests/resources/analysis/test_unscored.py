@@ -42,3 +42,11 @@ def test_the_rest_is_scored_and_tables_name_what_is_missing(store):
 def test_commands_say_why(store, command, status):
     done = tradewind_in_process(command, "roofing [DE]", "--store", store, expect=status)
     assert WHY in " ".join(done.stderr.split())
+
+
+def test_a_model_or_a_comparison_of_countries_says_why(store, tmp_path):
+    (tmp_path / "house.csv").write_text("item,amount,unit\nroof,1,kg\n")
+    with open_store(store) as opened:
+        for ask in (lambda: opened.model(tmp_path / "house.csv"), lambda: opened.product("roof")):
+            with pytest.raises(TradewindError, match=r"roofing \[DE\] has no score"):
+                ask()

@@ -12,6 +12,7 @@ from tempfile import TemporaryDirectory
 import polars as pl
 
 from tradewind.coverage import Coverage
+from tradewind.errors import InputError
 from tradewind.formulas import Scope
 from tradewind.inventory.datasets import REFERENCE, Dataset, Datasets, optional_number
 
@@ -72,6 +73,8 @@ def _open_library(path: Path, stack: ExitStack) -> tuple[Members, list[Dataset]]
         place = Path(stack.enter_context(TemporaryDirectory(prefix="tradewind-")), "meta.zip")
         place.write_bytes(contents["meta.zip"])
     members = stack.enter_context(open_members(place, MEMBERS[Format.JSON_LD]))
+    if not contents and not members.names:
+        raise InputError(path, "is neither an openLCA library (with library.json) nor JSON-LD")
     return replace(members, source=path), library_datasets(contents, path)
 
 
