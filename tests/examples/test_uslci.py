@@ -79,3 +79,35 @@ def test_located_factors_are_used(sql):
         "AND name = 'Aluminum, primary, smelt, at plant'"
     )
     assert spread.item() > 2
+
+
+@pytest.mark.parametrize(
+    ("flow", "category", "factor"),
+    [
+        ("Particulate matter, ≤ 10μm", "particulate matter formation", 5.48544e-5),
+        ("Carbon monoxide", "photochemical oxidant formation, human health", 0.0456),
+    ],
+)
+def test_common_air_pollutants_have_the_jrcs_factor(sql, flow, category, factor):
+    query = """
+        SELECT factor FROM factors JOIN flows USING (flow_id) JOIN categories USING (category_key)
+        WHERE name = ? AND category = ? AND compartment = 'emission::air' AND location IS NULL
+    """
+    assert sql(query, [flow, category]).item() == pytest.approx(factor)
+
+
+def test_only_dust_of_unknown_size_is_a_gap(sql):
+    gaps = sql("""
+        SELECT DISTINCT name FROM factor_gaps JOIN flows USING (flow_id) JOIN categories USING (category_key)
+        WHERE method = 'EF 3.1'
+    """)
+    assert gaps["name"].to_list() == ["Particulate matter"]
+
+
+def test_wheat_uses_land(sql):
+    query = """
+        SELECT score FROM unregionalized_scores JOIN processes USING (process_id)
+        WHERE category = 'land use' AND product = 'Wheat grains, at field'
+    """
+    # 4.18 m2 of arable land for a year, at 50.191 points each.
+    assert sql(query).item() == pytest.approx(4.18 * 50.191, rel=0.01)

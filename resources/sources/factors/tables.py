@@ -103,6 +103,7 @@ def read_crosswalk(path: Path, flows: pl.DataFrame, coverage: Coverage) -> pl.Da
         Field("compartment"),
         Field("scale", "number", required=False, blank=True, aliases=("multiply_amount_by",)),
         Field("inventory_unit", required=False, blank=True, aliases=("uslci_unit",)),
+        Field("note", required=False, blank=True),
     ]
     table = read_table(path, fields, coverage=coverage)
     for row in table.filter(~pl.col("flow_id").is_first_distinct())["row"].head(1):
