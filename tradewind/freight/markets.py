@@ -11,7 +11,7 @@ from tradewind.regionalize.originals import Originals
 from tradewind.regionalize.profile import matches
 from tradewind.units import converts_to, measured_in
 
-_DISTANCES = ("land_km", "sea_km", "pipeline_km")
+DISTANCES = ("land_km", "sea_km", "pipeline_km")
 _KEPT = "copied freight kept"
 
 
@@ -30,15 +30,15 @@ def routed_freight(
     markets = processes.filter(pl.col("kind").is_in(TRADE_MARKETS)).select(
         "process_key", "product", "hs", "location", "mass_kg"
     )
-    carriers = _carriers(originals, processes)
+    carriers = carriers_of(originals, processes)
     usual = copied.join(markets.filter(location=GLOBAL), on="process_key").select(
         "product", "supplier_key", "amount"
     )
-    fleets = _fleets(markets["product"].unique(), usual.join(carriers, on="supplier_key"), carriers)
+    fleets = fleets_of(markets["product"].unique(), usual.join(carriers, on="supplier_key"), carriers)
     routable = _routable(_with_hauls(markets, hauls), fleets, coverage)
     _count_dropped(usual.join(routable, on="product", how="semi"), carriers, processes, coverage)
 
-    legs = routable.unpivot(_DISTANCES, index=["process_key", "product", "mass_kg"], variable_name="distance")
+    legs = routable.unpivot(DISTANCES, index=["process_key", "product", "mass_kg"], variable_name="distance")
     carried = legs.join(fleets, on=["product", "distance"]).join(carriers, on="supplier_key")
     routed = carried.select(
         "process_key",
@@ -62,7 +62,7 @@ def mean_hauls(supply: pl.DataFrame, selection: pl.DataFrame, routes: pl.DataFra
         supply.filter(pl.col("tonnes") > 0)
         .join(routes, on=["origin", "consumer"], how="left", maintain_order="left")
         .with_columns(
-            (pl.col(_DISTANCES) * pl.col("tonnes")).fill_null(0),
+            (pl.col(DISTANCES) * pl.col("tonnes")).fill_null(0),
             unknown=pl.col("land_km").is_null() * pl.col("tonnes"),
         )
     )
@@ -73,14 +73,14 @@ def mean_hauls(supply: pl.DataFrame, selection: pl.DataFrame, routes: pl.DataFra
         .with_columns(pl.col("location").fill_null(ROW))
     )
     sums = _summed(pl.concat([consumers, consumers.with_columns(location=pl.lit(GLOBAL))]), "location")
-    return sums.select("hs", "location", pl.col(*_DISTANCES, "unknown") / pl.col("tonnes"))
+    return sums.select("hs", "location", pl.col(*DISTANCES, "unknown") / pl.col("tonnes"))
 
 
 def _summed(rows: pl.DataFrame, place: str) -> pl.DataFrame:
     """By commodity and `place`. Adding in row order is repeatable, and much cheaper than `total`."""
     groups = rows.select("hs", place).unique(maintain_order=True).with_row_index("group")
     members = rows.join(groups, on=["hs", place], maintain_order="left")["group"].to_numpy()
-    columns = (*_DISTANCES, "unknown", "tonnes")
+    columns = (*DISTANCES, "unknown", "tonnes")
     sums = (pl.Series(name, np.bincount(members, rows[name].to_numpy()), pl.Float64) for name in columns)
     return groups.drop("group").with_columns(sums)
 
@@ -93,7 +93,7 @@ def _with_hauls(markets: pl.DataFrame, hauls: pl.DataFrame) -> pl.DataFrame:
     return pl.concat([markets.join(hauls, on=place), idle.join(world, on="hs", how="left")])
 
 
-def _carriers(originals: Originals, processes: pl.DataFrame) -> pl.DataFrame:
+def carriers_of(originals: Originals, processes: pl.DataFrame) -> pl.DataFrame:
     """The originals that offer freight, with their `mode`. The best default of each mode comes first."""
     modes = originals.profile.freight_modes.items()
     mode = pl.coalesce(
@@ -112,7 +112,7 @@ def _carriers(originals: Originals, processes: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def _fleets(products: pl.Series, usual: pl.DataFrame, carriers: pl.DataFrame) -> pl.DataFrame:
+def fleets_of(products: pl.Series, usual: pl.DataFrame, carriers: pl.DataFrame) -> pl.DataFrame:
     """For each `product` and kind of `distance`, the `share` that each carrier takes."""
     mode = pl.col("mode")
     is_piped = ((mode == "pipeline").any() & (mode != "sea").all()).over("product")

@@ -197,7 +197,7 @@ class Catalog:
 
 def _by_lower_case(names: pl.Series) -> dict[str, list[str]]:
     index = defaultdict(list)
-    for name in names.unique().sort():
+    for name in sorted(names.unique().to_list()):
         index[name.strip().lower()].append(name)
     return dict(index)
 

@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from tradewind.freight.markets import _DISTANCES as DISTANCES
-from tradewind.freight.markets import _fleets as fleets_of
+from tradewind.freight.markets import DISTANCES, fleets_of
 from tradewind.places.geography import ROW, Geography
 from tradewind.units import measured_in
 

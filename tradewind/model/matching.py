@@ -36,7 +36,7 @@ class Background:
     """The `share` of each route by `product`, `name` and `location`."""
     geography: Geography
     load_network: Callable[[], Network]
-    """Working out all routes takes a second, so it waits for a line with an origin."""
+    """Only a line with an origin needs it."""
     unscored: pl.DataFrame = field(default_factory=UNSCORED.empty)
 
     @cached_property

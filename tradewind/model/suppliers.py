@@ -6,10 +6,9 @@ An offer is one process, or a country's mix of routes. A pool holds the offers a
 import polars as pl
 
 from tradewind.places.geography import GLOBAL, ROW, Geography
-from tradewind.regionalize.markets import TRADE_MARKETS
+from tradewind.regionalize.kinds import TRADE_MARKETS
 
 _POOL = ["pool", "target"]
-_ASKED = [*_POOL, "place"]
 _DESCRIBED = ["process_id", "name", "product", "unit", "mass_kg", "hs", "is_market", "output_amount"]
 _PRIORITY = {"consumption_market": 0, "production_market": 0, "technology_mix": 2, "production": 2}
 _ORIGINAL = 4
@@ -50,10 +49,29 @@ def choose_offers(
         .otherwise(pl.lit("regional markets"))
     )  # fmt: skip
     wanted = wanted.with_columns(pool=pool)
-    asked = wanted.select(_ASKED).unique()
-    offers = _offers(asked, processes, mixes)
-    chosen = _nearest(asked, offers, geography, countries)
-    return wanted.join(chosen, on=_ASKED, nulls_equal=True, maintain_order="left")
+    pools = wanted.select(_POOL).unique().with_row_index("pool_key")
+    offers = _offers(processes, mixes)
+    members = _members(pools, offers)
+
+    # A ledger asks for some 100,000 offers, so pools and places travel as numbers.
+    regions = sorted(set(wanted["place"].drop_nulls().unique()) - set(countries))
+    ladder = pl.concat([geography.ladder(countries, (ROW, GLOBAL)), geography.ladder(regions, (GLOBAL, ROW))])
+    ladder = ladder.filter(pl.col("candidate").is_in(members["offer_location"].unique().implode()))
+    places = pl.Enum(sorted({*countries, *regions, *members["offer_location"].unique(), ROW, GLOBAL}))
+
+    def spot(place: str) -> pl.Expr:
+        number = pl.col(place).cast(places).to_physical().cast(pl.Int64).fill_null(-1) + 1
+        return pl.col("pool_key").cast(pl.Int64) * (len(places.categories) + 1) + number
+
+    wanted = wanted.join(pools, on=_POOL, maintain_order="left").with_columns(asked=spot("place"))
+    asked = wanted.select("asked", "pool_key", "place", is_name=pl.col("pool") == "name").unique("asked")
+    members = members.with_columns(spot=spot("offer_location"))
+    members = members.filter(pl.col("priority") == pl.col("priority").min().over("spot"))
+    rungs = asked.join(ladder, left_on="place", right_on="location").select("asked", "rank", "rule", spot=spot("candidate"))
+    chosen = _nearest(asked, rungs, members).join(members.select("spot", "at"), on="spot")
+    found = wanted.join(chosen, on="asked", maintain_order="left")
+    described = offers.drop("priority", "production_volume", "at")[found["at"]]
+    return found.drop("pool_key", "asked", "spot", "at").hstack(described)
 
 
 def parts_of(matches: pl.DataFrame, mixes: pl.DataFrame) -> pl.DataFrame:
@@ -68,11 +86,7 @@ def parts_of(matches: pl.DataFrame, mixes: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def _offers(asked: pl.DataFrame, processes: pl.DataFrame, mixes: pl.DataFrame) -> pl.DataFrame:
-    def pooled(pool: str, target: str, offers: pl.DataFrame) -> pl.DataFrame:
-        ours = offers.filter(pl.col(target).is_in(asked.filter(pool=pool)["target"].implode()))
-        return ours.with_columns(pool=pl.lit(pool), target=target)
-
+def _offers(processes: pl.DataFrame, mixes: pl.DataFrame) -> pl.DataFrame:
     def listed(offers: pl.DataFrame, **columns: pl.Expr) -> pl.DataFrame:
         shown = (*_DESCRIBED, "offer", "priority", "production_volume", "offer_kind", "offer_location")
         return offers.with_columns(offer_kind="kind", offer_location="location", **columns).select(shown)
@@ -89,50 +103,53 @@ def _offers(asked: pl.DataFrame, processes: pl.DataFrame, mixes: pl.DataFrame) -
         name=pl.when(is_alone).then("name").otherwise(pl.format("production mix of {}", "product")),
         production_volume=pl.col("production_volume").sum().over("offer"),
     ).unique("offer", keep="first", maintain_order=True)
-
-    is_traded = pl.col("product").is_in(processes.filter(kind="production_market")["product"].implode())
-    markets = single.filter("is_market")
-    makers = pl.concat([national, single.filter(~pl.col("is_market"), ~is_traded, offer_kind="original")])
-    unmarketed = makers.filter(~pl.col("product").is_in(markets["product"].unique().implode()))
-    for_countries = markets.filter(~is_traded | pl.col("offer_kind").is_in(TRADE_MARKETS))
-    pools = [
-        pooled("id", "process_id", single),
-        pooled("name", "name", single).with_columns(priority=pl.lit(0, pl.Int32)),
-        pooled("route", "name", single),
-        pooled("makers", "product", makers),
-        *(pooled("markets", "product", part) for part in (for_countries, unmarketed)),
-        *(pooled("regional markets", "product", part) for part in (markets, unmarketed)),
-    ]
-    # A product that only markets supply has no maker to offer; its line then gets a fault that says so.
-    unmade = markets.filter(~pl.col("product").is_in(makers["product"].unique().implode()))
-    return pl.concat([*pools, pooled("makers", "product", unmade)])
+    return pl.concat([single, national], rechunk=True).with_row_index("at")
 
 
-def _nearest(
-    asked: pl.DataFrame, offers: pl.DataFrame, geography: Geography, countries: list[str]
-) -> pl.DataFrame:
-    offers = offers.filter(pl.col("priority") == pl.col("priority").min().over(*_POOL, "offer_location"))
-    places = offers.select(*_POOL, "offer_location").unique()
-    exact = asked.with_columns(offer_location="place", rule=pl.lit("exact"))
-    exact = exact.join(places, on=places.columns, how="semi")
-    unmet = asked.join(exact, on=_ASKED, how="anti")
+def _members(pools: pl.DataFrame, offers: pl.DataFrame) -> pl.DataFrame:
+    """The offers in each pool."""
 
-    regions = sorted(set(unmet["place"].drop_nulls()) - set(countries))
-    ladder = pl.concat([geography.ladder(countries, (ROW, GLOBAL)), geography.ladder(regions, (GLOBAL, ROW))])
-    ladder = ladder.rename({"location": "place", "candidate": "offer_location"})
-    near = (
-        unmet.join(ladder.join(places, on="offer_location", how="semi"), on="place")
-        .join(places, on=places.columns, how="semi")
-        .filter(pl.col("rank") == pl.col("rank").min().over(_ASKED))
+    def is_of_product(having: pl.Expr) -> pl.Expr:
+        return having.any().over("product")
+
+    is_market, is_traded = pl.col("is_market"), is_of_product(pl.col("offer_kind") == "production_market")
+    is_single = pl.col("offer") >= 0
+    is_maker = ~is_single | (~is_market & ~pl.col("is_traded") & (pl.col("offer_kind") == "original"))
+    offers = offers.with_columns(is_traded=is_traded, has_market=is_of_product(is_market))
+    offers = offers.with_columns(is_maker=is_maker).with_columns(has_maker=is_of_product(pl.col("is_maker")))
+    unmarketed = pl.col("is_maker") & ~pl.col("has_market")
+    is_for_countries = ~pl.col("is_traded") | pl.col("offer_kind").is_in(TRADE_MARKETS)
+    rules = {
+        "id": ("process_id", is_single),
+        "name": ("name", is_single),
+        "route": ("name", is_single),
+        # A product that only markets supply has no maker to offer; its line gets a fault that says so.
+        "makers": ("product", pl.col("is_maker") | (is_market & ~pl.col("has_maker"))),
+        "markets": ("product", (is_market & is_for_countries) | unmarketed),
+        "regional markets": ("product", is_market | unmarketed),
+    }
+    parts = (
+        offers.lazy()
+        .filter(belongs)
+        .join(pools.lazy().filter(pool=pool), left_on=target, right_on="target")
+        .select("pool_key", "at", "offer_location", "production_volume", priority=pl.col("priority") * (pool != "name"))
+        for pool, (target, belongs) in rules.items()
     )
-    rest = unmet.join(near, on=_ASKED, how="anti").join(offers, on=_POOL)
+    return pl.concat(parts).collect()
+
+
+def _nearest(asked: pl.DataFrame, rungs: pl.DataFrame, members: pl.DataFrame) -> pl.DataFrame:
+    """The `spot` (a pool in a place) that serves each that is `asked` for, and the `rule`."""
+    spots = members.select("spot")
+    near = rungs.join(spots, on="spot", how="semi").filter(pl.col("rank") == pl.col("rank").min().over("asked"))
+    near = near.with_columns(rule=pl.when(pl.col("asked") == pl.col("spot")).then(pl.lit("exact")).otherwise("rule"))
+    rest = asked.join(near, on="asked", how="anti").join(members, on="pool_key")
     rest = rest.sort("production_volume", "offer_location", descending=[True, False], nulls_last=True)
-    far = rest.drop_nulls("place").unique(_ASKED, keep="first").with_columns(rule=pl.lit("unrelated"))
+    far = rest.drop_nulls("place").unique("asked", keep="first").with_columns(rule=pl.lit("unrelated"))
 
     # Without a place, a product comes from the world's market. A process's name must fit one process.
     world = pl.col("offer_location").replace_strict({GLOBAL: 0, ROW: 1}, default=2)
-    is_best = (world == world.min().over(_POOL)) | (pl.col("pool") == "name")
-    rule = pl.when(pl.len().over(_POOL) == 1).then(pl.lit("exact")).otherwise(pl.lit("no location"))
-    anywhere = rest.filter(pl.col("place").is_null()).with_columns(rule=rule).filter(is_best)
-    found = pl.concat(part.select(exact.columns) for part in (exact, near, far, anywhere)).unique()
-    return found.join(offers.drop("priority", "production_volume"), on=places.columns)
+    is_best = (world == world.min().over("asked")) | pl.col("is_name")
+    rule = pl.when(pl.len().over("asked") == 1).then(pl.lit("exact")).otherwise(pl.lit("no location"))
+    anywhere = rest.filter(pl.col("place").is_null()).with_columns(rule=rule).filter(is_best).unique(["asked", "spot"])
+    return pl.concat(part.select("asked", "spot", "rule") for part in (near, far, anywhere))

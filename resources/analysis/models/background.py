@@ -4,8 +4,7 @@ from weakref import WeakKeyDictionary, proxy
 
 import polars as pl
 
-from tradewind.coverage import Coverage
-from tradewind.freight.markets import _carriers as carriers_of
+from tradewind.freight.markets import carriers_of
 from tradewind.model.emissions import Emitted
 from tradewind.model.faults import Faults
 from tradewind.model.freight import Network
@@ -15,12 +14,13 @@ from tradewind.tables import Table
 from tradewind.tables.freight import FREIGHT_ROUTES
 from tradewind.tables.impact import FACTORS
 from tradewind.tables.inventory import FLOWS, UNSCORED
-from tradewind.tables.system import MARKET_FREIGHT, ROUTES, TECHNOSPHERE
+from tradewind.tables.system import MARKET_FREIGHT, TECHNOSPHERE
 from tradewind.tables.trade import COMMODITIES, PRODUCTION, SELECTION
 
-from ...study.keys.freight import FreightSettings
+from ...sources.listed_routes import listed_routes
 from ...study.profile import stored_geography, stored_originals
 from ..reader import Reader
+from ..routes import routes_by_country
 
 _KEPT: WeakKeyDictionary[Reader, Background] = WeakKeyDictionary()
 
@@ -29,8 +29,7 @@ def background_of(reader: Reader) -> Background:
     """Kept for as long as the reader is, so that a second model costs only its own lines."""
     if reader not in _KEPT:
         snapshot, processes, weak = reader.snapshot, reader.processes, proxy(reader)
-        routes = processes.filter(kind="production").join(snapshot.read(ROUTES), on=["product", "name"])
-        tables = (snapshot.read(FLOWS), snapshot.read(COMMODITIES), routes)
+        tables = (snapshot.read(FLOWS), snapshot.read(COMMODITIES), routes_by_country(snapshot))
         _KEPT[reader] = Background(
             processes, *tables, stored_geography(snapshot), lambda: _network(weak), snapshot.read(UNSCORED)
         )
@@ -74,10 +73,8 @@ def stored(reader: Reader, table: Table) -> pl.DataFrame:
 
 def _network(reader: Reader) -> Network:
     """The store's own routes, which may come from the study's files, go before the built-in ones."""
-    from ...sources.distances import read_routes
-
     processes, originals = reader.processes, stored_originals(reader.snapshot)
-    routes = pl.concat([stored(reader, FREIGHT_ROUTES), read_routes(FreightSettings(), Coverage())])
+    routes = pl.concat([stored(reader, FREIGHT_ROUTES), listed_routes()])
     world = processes.filter(kind="production_market").select("process_key", "product")
     usual = stored(reader, MARKET_FREIGHT).join(world, on="process_key", maintain_order="left")
     kept = stored(reader, SELECTION).filter(role="producer")
