@@ -37,7 +37,7 @@ _CHANGE = [
     "saving",
     "share",
     "output_tonnes",
-    "estimated",
+    "certainty",
     "worse_in",
 ]
 

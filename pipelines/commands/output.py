@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from rich.status import Status
 
 _TABLE_ROWS = 1000
+_IN_PERCENT = ("share_today", "against_mix")
 
 
 def print_frame(frame: "pl.DataFrame", form: Format, title: str | None = None) -> None:
@@ -45,6 +46,11 @@ def readable(value: object) -> str:
     return "".join(letter if letter.isprintable() else " " for letter in str(value))
 
 
+def _cell(column: str, value: object) -> str:
+    is_share = column in _IN_PERCENT and isinstance(value, float)
+    return f"{value:.1%}" if is_share else readable(value)
+
+
 def _print_table(frame: "pl.DataFrame", title: str | None) -> None:
     from rich import box
     from rich.console import Console
@@ -59,7 +65,7 @@ def _print_table(frame: "pl.DataFrame", title: str | None) -> None:
     for name, dtype in frame.schema.items():
         table.add_column(name, justify="right" if dtype.is_numeric() else "left", overflow="fold")
     for row in with_place_names(frame.head(_TABLE_ROWS)).iter_rows():
-        table.add_row(*map(readable, row))
+        table.add_row(*map(_cell, frame.columns, row))
     if title:
         console.print(f"\n{readable(title)}", style="bold")
     console.print(table)

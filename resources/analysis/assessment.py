@@ -66,7 +66,9 @@ class Assessment:
         return self.of_each(category, lambda name, chosen: largest(self.groups(name, chosen, by), top))
 
     def audits(self, category: Categories) -> pl.DataFrame:
-        return self.of_each(category, lambda *asked: self.analysis(*asked).audit().rows().drop("unit"))
+        from .audit import audit_of
+
+        return self.of_each(category, lambda *asked: audit_of(self.analysis(*asked)).rows().drop("unit"))
 
     def of_each(self, category: Categories, part: Callable[[str, dict], pl.DataFrame]) -> pl.DataFrame:
         """A part of each unit in each analysed category, with columns that say which."""

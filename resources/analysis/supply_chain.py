@@ -1,13 +1,11 @@
 """What lies behind the score of one functional unit. Each part is computed when first asked for."""
 
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from tradewind.audit.causes import LOCATED
 from tradewind.lca import traversal
 from tradewind.lca.characterize import emission_factors
 from tradewind.lca.contributions import Grouping, group_impacts, inventory_of, scaled_emissions
@@ -16,7 +14,6 @@ from tradewind.tables.impact import FACTORS, LOCATED_FACTORS, SCORES
 from tradewind.tables.inventory import FLOWS
 from tradewind.tables.system import BIOSPHERE
 
-from .audit import Audit, audit
 from .reader import Demand, Reader
 
 _EMISSION = ["process_key", "flow_id", "location", "amount"]
@@ -48,7 +45,8 @@ class Analysis:
 
     @cached_property
     def flows(self) -> pl.DataFrame:
-        return self.reader.snapshot.read(FLOWS)
+        flows = self.reader.snapshot.read(FLOWS)
+        return pl.concat([flows, self.own.flows]) if self.own else flows
 
     @cached_property
     def processes(self) -> pl.DataFrame:
@@ -100,17 +98,6 @@ class Analysis:
                 [emissions, self._own_emissions().with_columns(factor=self.own.factors[:, self._key])]
             )
         return emissions.with_columns(score=pl.col("amount") * pl.col("factor")).filter(pl.col("score") != 0)
-
-    def audit(self) -> Audit:
-        """A model's own emissions change only by the factors of their places."""
-        found = audit(self.reader, self.demand, "{method}: {category}".format(**self.category), self.runs)
-        if self.own is None:
-            return found
-        score, before = (float(scores[self._key]) for scores in (self.own.scores, self.own.unlocated_scores))
-        causes = found.causes.with_columns(pl.col("change") + (pl.col("cause") == LOCATED) * (score - before))
-        return replace(
-            found, unregionalized=found.unregionalized + before, score=found.score + score, causes=causes
-        )
 
     def inventory(self) -> pl.DataFrame:
         emissions = scaled_emissions(self.reader.snapshot.read(BIOSPHERE, _EMISSION), self.runs)

@@ -67,7 +67,7 @@ class Catalog:
             raise UnclearItemError(f"{item!r} has several meanings:", self._described(found))
         if not found:
             return self._flow(item, None) or self._with_place(item)
-        if item.lower() in self._flows_by_name:
+        if not all(flow["is_spare"] for flow in self._flows_by_name.get(item.lower(), ())):
             doubt = "It is taken as a purchase. To mean the elementary flow of that name, give a compartment."
             return found[0]._replace(doubt=doubt)
         return found[0]
@@ -126,10 +126,11 @@ class Catalog:
         named = self._flows_by_id.get(item.lower()) or self._flows_by_name.get(item.lower())
         if not named:
             return None
-        found = named
+        found = [flow for flow in named if not flow["is_spare"]] or named
         if compartment is not None:
             key = pl.DataFrame({"compartment": [compartment]}).select(compartment_key()).item()
             found = [flow for flow in named if flow["key"] == key]
+            found = found or [flow for flow in named if flow["is_spare"] and not flow["key"]]
         if len(found) == 1:
             return Meaning("flow", [found[0]["flow_id"]])
         cause = f"{item!r} fits {len(found)} flows; give the compartment, or the id, of one:"

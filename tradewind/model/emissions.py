@@ -18,6 +18,8 @@ class Foreground:
     name: str
     emissions: pl.DataFrame
     """`flow_id`, `location` and `amount`."""
+    flows: pl.DataFrame
+    """Those of its flows that the inventory does not have."""
     factors: NDArray[np.float64]
     defaults: NDArray[np.float64]
 

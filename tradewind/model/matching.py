@@ -31,6 +31,7 @@ class Background:
 
     processes: pl.DataFrame
     flows: pl.DataFrame
+    """The inventory's, and those that only a method has, each of which `is_spare`."""
     commodities: pl.DataFrame
     routes: pl.DataFrame
     """The `share` of each route by `product`, `name` and `location`."""
@@ -157,12 +158,12 @@ def _matches(wanted: pl.DataFrame, background: Background) -> pl.DataFrame:
         wanted.filter(~is_flow), background.processes, background.mixes, background.geography
     )
     flows = background.flows.select(
-        "name", "unit", target="flow_id", detail=pl.col("compartment").replace("", None)
+        "name", "unit", "is_spare", target="flow_id", detail=pl.col("compartment").replace("", None)
     )
     emitted = wanted.filter(is_flow).join(flows, on="target").with_columns(rule=pl.lit("exact"))
     both = pl.concat([bought.with_columns(detail="offer_location"), emitted], how="diagonal")
     label = pl.coalesce(pl.format("{} [{}]", "name", "detail"), "name")
-    return both.with_columns(matched=label).drop("detail").sort("request", "choice", "offer")
+    return both.with_columns(matched=label).sort("request", "choice", "offer")
 
 
 def _without_faults(matches: pl.DataFrame, rows: pl.Series, faults: Faults) -> pl.DataFrame:

@@ -19,7 +19,9 @@ def remarks_on(lines: pl.DataFrame, emitted: Emitted, categories: pl.DataFrame) 
     rule, origin, location = pl.col("rule"), pl.col("origin"), pl.col("location")
     is_bought = pl.col("offer").is_not_null()
     has_origin, is_near = origin.is_not_null(), ~rule.is_in(["exact", "no location", "unrelated"])
-    low, high = (pl.col(name).round_sig_figs(4) for name in ("low", "high"))
+    low, high = (
+        pl.col(name).round_sig_figs(4).cast(pl.String).str.strip_suffix(".0") for name in ("low", "high")
+    )
     spread = pl.format(" With the others, the line would score from {} to {}.", low, high).fill_null("")
     fallbacks = {
         "nearest market": (
@@ -49,6 +51,12 @@ def remarks_on(lines: pl.DataFrame, emitted: Emitted, categories: pl.DataFrame) 
     is_elsewhere = (pl.col("kind") == "id") & ~has_origin & (location != pl.col("offer_location"))
     others = {
         "also a flow": (pl.col("doubt").is_not_null() & (pl.col("kind") != "hs"), pl.col("doubt")),
+        "flow of the method": (
+            pl.col("is_spare"),
+            pl.format(
+                "The inventory lacks this flow. The method's factors are taken per {}.", "matched_unit"
+            ),
+        ),
         "no unit": (
             (pl.col("kind") == "hs") & pl.col("unit").is_null(),
             pl.format("It has no unit, so the amount is taken in {}.", "matched_unit"),

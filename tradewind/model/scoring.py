@@ -17,7 +17,7 @@ from tradewind.model.nesting import flattened
 Floats = NDArray[np.float64]
 _OF_MATCH = [
     "kind", "matched", "process_id", "product", "hs", "rule", "place", "offer", "offer_kind",
-    "offer_location", "output_amount", "doubt", "choices", "way", "km", "freight_gap",
+    "offer_location", "output_amount", "doubt", "choices", "way", "km", "freight_gap", "is_spare",
 ]  # fmt: skip
 
 
@@ -103,7 +103,16 @@ class Scored:
         )
         at = rows["at"].to_numpy()
         emissions = rows.select("flow_id", "location", amount="quantity")
-        return Foreground(model, emissions, emitted.factors[at], emitted.defaults[at])
+        spare = self.matched.matches[rows["match"]].filter("is_spare")
+        flows = spare.select(
+            pl.col("target").alias("flow_id"),
+            "name",
+            pl.col("detail").fill_null("").alias("compartment"),
+            "unit",
+        )
+        return Foreground(
+            model, emissions, flows.unique(maintain_order=True), emitted.factors[at], emitted.defaults[at]
+        )
 
     def _of_parts(self, parts: pl.DataFrame) -> Floats:
         match, keys, amounts = (parts[name].to_numpy() for name in ("match", "process_key", "amount"))

@@ -67,7 +67,9 @@ def choose_offers(
     asked = wanted.select("asked", "pool_key", "place", is_name=pl.col("pool") == "name").unique("asked")
     members = members.with_columns(spot=spot("offer_location"))
     members = members.filter(pl.col("priority") == pl.col("priority").min().over("spot"))
-    rungs = asked.join(ladder, left_on="place", right_on="location").select("asked", "rank", "rule", spot=spot("candidate"))
+    rungs = asked.join(ladder, left_on="place", right_on="location").select(
+        "asked", "rank", "rule", spot=spot("candidate")
+    )
     chosen = _nearest(asked, rungs, members).join(members.select("spot", "at"), on="spot")
     found = wanted.join(chosen, on="asked", maintain_order="left")
     described = offers.drop("priority", "production_volume", "at")[found["at"]]
@@ -132,7 +134,13 @@ def _members(pools: pl.DataFrame, offers: pl.DataFrame) -> pl.DataFrame:
         offers.lazy()
         .filter(belongs)
         .join(pools.lazy().filter(pool=pool), left_on=target, right_on="target")
-        .select("pool_key", "at", "offer_location", "production_volume", priority=pl.col("priority") * (pool != "name"))
+        .select(
+            "pool_key",
+            "at",
+            "offer_location",
+            "production_volume",
+            priority=pl.col("priority") * (pool != "name"),
+        )
         for pool, (target, belongs) in rules.items()
     )
     return pl.concat(parts).collect()
@@ -141,8 +149,12 @@ def _members(pools: pl.DataFrame, offers: pl.DataFrame) -> pl.DataFrame:
 def _nearest(asked: pl.DataFrame, rungs: pl.DataFrame, members: pl.DataFrame) -> pl.DataFrame:
     """The `spot` (a pool in a place) that serves each that is `asked` for, and the `rule`."""
     spots = members.select("spot")
-    near = rungs.join(spots, on="spot", how="semi").filter(pl.col("rank") == pl.col("rank").min().over("asked"))
-    near = near.with_columns(rule=pl.when(pl.col("asked") == pl.col("spot")).then(pl.lit("exact")).otherwise("rule"))
+    near = rungs.join(spots, on="spot", how="semi").filter(
+        pl.col("rank") == pl.col("rank").min().over("asked")
+    )
+    near = near.with_columns(
+        rule=pl.when(pl.col("asked") == pl.col("spot")).then(pl.lit("exact")).otherwise("rule")
+    )
     rest = asked.join(near, on="asked", how="anti").join(members, on="pool_key")
     rest = rest.sort("production_volume", "offer_location", descending=[True, False], nulls_last=True)
     far = rest.drop_nulls("place").unique("asked", keep="first").with_columns(rule=pl.lit("unrelated"))
@@ -151,5 +163,10 @@ def _nearest(asked: pl.DataFrame, rungs: pl.DataFrame, members: pl.DataFrame) ->
     world = pl.col("offer_location").replace_strict({GLOBAL: 0, ROW: 1}, default=2)
     is_best = (world == world.min().over("asked")) | pl.col("is_name")
     rule = pl.when(pl.len().over("asked") == 1).then(pl.lit("exact")).otherwise(pl.lit("no location"))
-    anywhere = rest.filter(pl.col("place").is_null()).with_columns(rule=rule).filter(is_best).unique(["asked", "spot"])
+    anywhere = (
+        rest.filter(pl.col("place").is_null())
+        .with_columns(rule=rule)
+        .filter(is_best)
+        .unique(["asked", "spot"])
+    )
     return pl.concat(part.select("asked", "spot", "rule") for part in (near, far, anywhere))

@@ -35,7 +35,7 @@ class ModelParts:
             "saving",
             "share",
             "output_tonnes",
-            "estimated",
+            "certainty",
             "worse_in",
         )
 

@@ -39,10 +39,10 @@ class Sourcing:
             "production",
             "freight",
             "score",
-            "change",
+            "against_mix",
             "share_today",
             "output_tonnes",
-            "estimated",
+            "certainty",
             "recipe",
         )
 
@@ -53,7 +53,7 @@ def best_of(origins: pl.DataFrame) -> dict:
 
 
 def source_page(sourcing: Sourcing, sources: Sources) -> str:
-    lowest = sourcing.origins.head(_LOWEST).select("origin", "score", "change").iter_rows()
+    lowest = sourcing.origins.head(_LOWEST).select("origin", "score", "against_mix").iter_rows()
     rows = [(with_name(origin), score, percent(change, signed=True)) for origin, score, change in lowest]
     return render(
         "source.html",

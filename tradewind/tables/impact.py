@@ -40,6 +40,21 @@ FACTOR_GAPS = Table(
     ),
 )
 
+SPARE_FACTORS = Table(
+    "spare_factors",
+    "The methods' factors for flows that the inventory does not have, kept for the emissions of models.",
+    key=(),
+    columns=(
+        CATEGORY_KEY,
+        Column("flow", TEXT, "Name of the flow."),
+        Column("compartment", TEXT, "Its compartment; empty for any.", nullable=True),
+        Column("location", TEXT, "Where it applies; empty for the default.", nullable=True),
+        Column("flow_unit", TEXT, "The unit of flow that the factor is per.", nullable=True),
+        Column("factor", NUMBER, "Score for one unit of the flow."),
+    ),
+    internal=True,
+)
+
 LOCATED_FACTORS = Table(
     "located_factors",
     "The factor chosen at each place, for flows that a category characterizes by place.",

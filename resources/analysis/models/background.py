@@ -10,9 +10,10 @@ from tradewind.model.faults import Faults
 from tradewind.model.freight import Network
 from tradewind.model.matching import Background, match_lines
 from tradewind.model.scoring import Scored
+from tradewind.model.spare_flows import spare_factors, spare_flows
 from tradewind.tables import Table
 from tradewind.tables.freight import FREIGHT_ROUTES
-from tradewind.tables.impact import FACTORS
+from tradewind.tables.impact import FACTORS, SPARE_FACTORS
 from tradewind.tables.inventory import FLOWS, UNSCORED
 from tradewind.tables.system import MARKET_FREIGHT, TECHNOSPHERE
 from tradewind.tables.trade import COMMODITIES, PRODUCTION, SELECTION
@@ -29,7 +30,10 @@ def background_of(reader: Reader) -> Background:
     """Kept for as long as the reader is, so that a second model costs only its own lines."""
     if reader not in _KEPT:
         snapshot, processes, weak = reader.snapshot, reader.processes, proxy(reader)
-        tables = (snapshot.read(FLOWS), snapshot.read(COMMODITIES), routes_by_country(snapshot))
+        own = snapshot.read(FLOWS)
+        spare = spare_flows(_spare(reader), own)
+        flows = pl.concat([own.with_columns(is_spare=False), spare.with_columns(is_spare=True)])
+        tables = (flows, snapshot.read(COMMODITIES), routes_by_country(snapshot))
         _KEPT[reader] = Background(
             processes, *tables, stored_geography(snapshot), lambda: _network(weak), snapshot.read(UNSCORED)
         )
@@ -41,6 +45,8 @@ def score_lines(reader: Reader, lines: pl.DataFrame, faults: Faults) -> Scored:
     matched = match_lines(lines, background, faults)
     flows = matched.matches.filter(kind="flow")["target"].implode()
     factors = reader.snapshot.scan(FACTORS).filter(pl.col("flow_id").is_in(flows)).collect()
+    spare = background.flows.filter("is_spare", pl.col("flow_id").is_in(flows))
+    factors = pl.concat([factors, spare_factors(_spare(reader), spare, reader.categories)])
     return Scored(
         matched, Emitted.of(matched.matches, factors, categories, background.geography), reader.scores
     )
@@ -69,6 +75,14 @@ def market_supplies(reader: Reader, offers: pl.Series, category_key: int) -> pl.
 def stored(reader: Reader, table: Table) -> pl.DataFrame:
     """A study without trade has no rows for some tables."""
     return reader.snapshot.read(table) if reader.snapshot.has(table) else table.empty()
+
+
+def _spare(reader: Reader) -> pl.LazyFrame:
+    return (
+        reader.snapshot.scan(SPARE_FACTORS)
+        if reader.snapshot.has(SPARE_FACTORS)
+        else SPARE_FACTORS.empty().lazy()
+    )
 
 
 def _network(reader: Reader) -> Network:

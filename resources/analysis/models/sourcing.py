@@ -53,8 +53,8 @@ def sourcing(reader: Reader, text: str, to: str, category: str | None) -> Sourci
     best = each[:, best_of(origins)["line"]]
     shown = origins.select(
         "origin", (pl.col("score") - pl.col("freight")).alias("production"), "freight", "score", "mix",
-        _change("score").alias("change"), "share_today", "output_tonnes", "estimated", "basis", "recipe",
-        "way", "km", "worse_in", note="freight_gap",
+        _change("score").alias("against_mix"), "share_today", "output_tonnes", "certainty", "estimated",
+        "share_low", "share_high", "basis", "recipe", "way", "km", "worse_in", note="freight_gap",
     )  # fmt: skip
     shown = with_category(shown, chosen).with_columns(
         product=pl.lit(product), per=pl.lit(today["matched_unit"])
@@ -64,7 +64,9 @@ def sourcing(reader: Reader, text: str, to: str, category: str | None) -> Sourci
     if supplies.height and today["hs"]:
         notes.append(_on_mix(today["score"], supplies))
     about = (chosen, today["matched_unit"], today["matched"], today["score"])
-    return Sourcing(product, place, *about, shown, categories.with_columns(change=_change("best")), notes)
+    return Sourcing(
+        product, place, *about, shown, categories.with_columns(against_mix=_change("best")), notes
+    )
 
 
 def better_origins(reader: Reader, purchases: pl.DataFrame, per_unit: Floats, category: dict) -> pl.DataFrame:
@@ -110,7 +112,7 @@ def better_origins(reader: Reader, purchases: pl.DataFrame, per_unit: Floats, ca
         "score_now", "score", saving.alias("saving"),
         (saving / abs(total) if total else pl.lit(None, pl.Float64)).alias("share"), "output_tonnes",
         (tonnes / pl.col("output_tonnes").replace(0, None)).alias("of_output"),
-        "estimated", "recipe", "worse_in",
+        "certainty", "estimated", "recipe", "worse_in",
     )  # fmt: skip
 
 
@@ -179,7 +181,7 @@ def _producers(reader: Reader, products: "pl.Series | list[str]") -> pl.DataFram
     bases = (
         stored(reader, PRODUCTION)
         .filter(pl.col("country") != ROW)
-        .select("hs", "estimated", origin="country", basis="source")
+        .select("hs", "estimated", "share_low", "share_high", origin="country", basis="source")
     )
     described = main.select(
         "product",
@@ -190,7 +192,11 @@ def _producers(reader: Reader, products: "pl.Series | list[str]") -> pl.DataFram
     )
     for facts in (outputs, bases):
         described = described.join(facts, on=["hs", "origin"], how="left", maintain_order="left")
-    return described
+    low, high = ((100 * pl.col(name)).round_sig_figs(2) for name in ("share_low", "share_high"))
+    estimate = pl.format("estimated, {}% to {}% of the world", low, high).fill_null("estimated")
+    return described.with_columns(
+        certainty=pl.when("estimated").then(estimate).when(~pl.col("estimated")).then(pl.lit("reported"))
+    )
 
 
 def _scored(reader: Reader, wanted: pl.DataFrame) -> Scored:

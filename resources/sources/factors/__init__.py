@@ -13,7 +13,8 @@ from tradewind.lca.factor_units import has_placeholder_units
 from tradewind.lca.gaps import find_gaps
 from tradewind.lca.located_checks import count_faults, find_faults, without_wrong
 from tradewind.lca.matching import FACTOR_ROWS, at_named_places, match_flows, numbered, pair_flows
-from tradewind.tables.impact import FACTOR_GAPS
+from tradewind.model.spare_flows import spare_rows
+from tradewind.tables.impact import FACTOR_GAPS, SPARE_FACTORS
 from tradewind.units import UNKNOWN
 
 from ...study import Study
@@ -29,11 +30,12 @@ _NO_ROWS = pl.DataFrame(schema=FACTOR_ROWS)
 
 
 class Methods(NamedTuple):
-    """The tables `categories`, `factors` and `factor_gaps`."""
+    """The tables `categories`, `factors`, `factor_gaps` and `spare_factors`."""
 
     categories: pl.DataFrame
     factors: pl.DataFrame
     gaps: pl.DataFrame
+    spare: pl.DataFrame
 
 
 def factor_files(study: Study, _partition: str | None = None) -> Iterator[Path]:
@@ -58,9 +60,16 @@ def read_methods(
     """The study's methods, matched to `flows`. `release` is that of ecoinvent, if the data tells it."""
     flows = _with_true_units(study, flows, coverage)
     none = match_flows(_NO_ROWS, flows.clear(), "", coverage)
-    parts = [(_NO_ROWS.select("method", "category", "unit"), none, find_gaps(_NO_ROWS, none, flows.clear()))]
+    parts = [
+        (
+            _NO_ROWS.select("method", "category", "unit"),
+            none,
+            find_gaps(_NO_ROWS, none, flows.clear()),
+            _NO_ROWS,
+        )
+    ]
     parts += [_read_method(method, study, flows, release, coverage) for method in study.impact.methods]
-    every, matched, gaps = (pl.concat(frames) for frames in zip(*parts, strict=True))
+    every, matched, gaps, spare = (pl.concat(frames) for frames in zip(*parts, strict=True))
     for name, category, _ in (
         every.filter(pl.struct("method", "category").is_duplicated()).head(1).iter_rows()
     ):
@@ -68,13 +77,14 @@ def read_methods(
         raise InputError(study.file, cause, "impact.methods")
     categories, factors = numbered(every, matched)
     gaps = FACTOR_GAPS.arrange(gaps.join(categories, on=["method", "category"]))
-    return Methods(categories, at_named_places(factors, flows, load_geography()), gaps)
+    spare = SPARE_FACTORS.conform(spare.join(categories, on=["method", "category"])).sort(SPARE_FACTORS.names)
+    return Methods(categories, at_named_places(factors, flows, load_geography()), gaps, spare)
 
 
 def _read_method(
     method: Method, study: Study, flows: pl.DataFrame, release: str | None, coverage: Coverage
-) -> tuple[pl.DataFrame, pl.DataFrame, pl.DataFrame]:
-    """One method's categories, factors and gaps."""
+) -> tuple[pl.DataFrame, ...]:
+    """One method's categories, factors, gaps and spare rows."""
     ours = read_crosswalk(method.crosswalk, flows, coverage) if method.crosswalk else flows
     rows = _rows(method, study, ours, release, coverage)
     ours = as_method_names_them(ours, rows, coverage)
@@ -91,7 +101,7 @@ def _read_method(
     usable = rows.with_columns(flow=pl.lit(None, pl.String)) if by_id_alone else rows
     matched = match_flows(usable, ours, str(method.path or method.name), coverage, parents=parents)
     named = pl.concat([ours.select(flows.columns), flows.join(ours, on="flow_id", how="anti")])
-    return categories, matched, find_gaps(rows, matched, named)
+    return categories, matched, find_gaps(rows, matched, named), spare_rows(rows, flows)
 
 
 def _is_package(study: Study) -> bool:

@@ -29,7 +29,7 @@ class Read:
             (folder / "processes.csv").touch()
         study = Study(inventory={"path": folder, **inventory}, impact={"methods": [method]})
         self.coverage = Coverage()
-        categories, factors, gaps = read_methods(
+        categories, factors, gaps, _ = read_methods(
             study, pl.DataFrame(flows, FLOWS.schema, orient="row"), self.coverage
         )
         named = factors.join(categories, on="category_key").select(
