@@ -9,12 +9,13 @@ import tradewind
 from tests.support import tradewind_in_process
 
 FILES = {
-    "study.toml": """[inventory]\npath = "inventory"\n[impact]\nmethods = ["factors.csv"]\n[lca]\nmodels = "models"\n""",
+    "study.toml": 'inventory.path = "inventory"\nimpact.methods = ["factors.csv"]\nlca.models = "models"\n',
     "inventory/processes.csv": "process_id,name,product,location,unit\nsteel,steel making,steel,GLO,kg\n",
     "inventory/inputs.csv": "process_id,supplier_id,amount\n",
     "inventory/emissions.csv": "process_id,flow,compartment,unit,amount\nsteel,CO2,air,kg,2\n",
     "factors.csv": "method,category,unit,flow,compartment,location,factor,flow_unit\n"
-    "m,climate change,kg,CO2,air,,1,kg\nm,climate change,kg,SF6,air,,25,g\nm,climate change,kg,SF6,air,FR,20,g\n",
+    "m,climate change,kg,CO2,air,,1,kg\n"
+    "m,climate change,kg,SF6,air,,25,g\nm,climate change,kg,SF6,air,FR,20,g\n",
     "models/beam.csv": "item,amount,unit,location\nmass,3,parameter,\nsteel,mass,kg,DE\nSF6,0.002,kg,FR\n",
     "models/nail.csv": "item,amount,unit\nsteel,5,g\n",
 }
