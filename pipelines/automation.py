@@ -1,16 +1,22 @@
 """The job that brings a store up to date, and the schedule and sensors that launch it."""
 
+import os
+
 import dagster as dg
 
 from tradewind.errors import TradewindError
 
 from ..assets.runtime.graph import all_stages, ancestors
 from ..assets.runtime.versions import Standing, survey, unwanted
+from ..resources.store.liveness import HISTORY, is_running
 from ..resources.store.manifest import digest
 from ..resources.study.workspace import Workspace
 from .dagster_runs import sync_partitions
-from .runner import is_running, refresh
+from .dead_runs import end_dead_runs
+from .runner import refresh
 
+SERVER_VARIABLE = "TRADEWIND_SERVER"
+"""Differs at each start of the UI, so that a sensor tries again what the last stop cut short."""
 _NIGHTLY = "0 3 * * *"
 _INTERVAL_SECONDS = 30
 
@@ -45,7 +51,10 @@ def refresh_schedule(cron: str | None) -> dg.ScheduleDefinition:
 def partition_sensor(
     context: dg.SensorEvaluationContext, workspace: dg.ResourceParam[Workspace]
 ) -> dg.SkipReason:
-    """Keeps the years, scenarios and shards on offer for a backfill equal to the study's. Builds nothing."""
+    """Keeps the partitions on offer equal to the study's, and ends runs whose process is gone."""
+    root = workspace.store().root
+    if (root / HISTORY).is_dir():
+        end_dead_runs(context.instance, root)
     sync_partitions(context.instance, workspace.study())
     return dg.SkipReason("The partitions are those of the study.")
 
@@ -74,7 +83,7 @@ def _group_sensor(group: str, started: bool) -> dg.SensorDefinition:
             changes = _changes(group, workspace)
         except TradewindError as error:  # often a file that is still being copied
             return dg.SkipReason(str(error))
-        seen, now = context.cursor, digest(changes)
+        seen, now = context.cursor, digest([changes, os.environ.get(SERVER_VARIABLE)])
         context.update_cursor(now)
         if not changes:
             return dg.SkipReason("Nothing has changed.")

@@ -1,23 +1,22 @@
 """Turning due work into Dagster runs, recorded in the store's history."""
 
+import gc
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
-from pathlib import Path
+from contextlib import ExitStack
 
 import dagster as dg
-from sqlalchemy.exc import DatabaseError
 
-from tradewind.errors import StoreError, TradewindError, suggestion
+from tradewind.errors import TradewindError, suggestion
 
 from ..assets.runtime.definition import all_assets
 from ..assets.runtime.graph import all_stages, ancestors
 from ..assets.runtime.versions import Standing
-from ..resources.store.history import QUIET_RUN, open_instance
+from ..resources.store.history import QUIET_RUN, DamagedHistoryError, open_instance
 from ..resources.study import Study
 from ..resources.study.workspace import Workspace
 from .cluster import dask_scheduler, materialize_on_dask
-
-_OUR_RUNS = {"tradewind/started_by": "runner"}
+from .dead_runs import RUNNER_TAGS, end_dead_runs
+from .jobs import asset_jobs, attribute_runs, job_name
 
 
 def sync_partitions(instance: dg.DagsterInstance, study: Study) -> None:
@@ -66,44 +65,44 @@ def _waves(due: Sequence[Standing]) -> Iterator[list[Standing]]:
 
 
 def materialize(due: list[Standing], workspace: Workspace, study: Study) -> None:
-    with _history(workspace.store().root) as instance, ExitStack() as stack:
-        sync_partitions(instance, study)
-        scheduler = None
-        if study.operations.dask and any(standing.partition for standing in due):
-            scheduler = stack.enter_context(dask_scheduler(study.operations.dask))
+    """For a caller that holds the run lock."""
+    waves = list(_waves(due))
+    try:
+        _run_waves(waves, workspace, study)
+    except DamagedHistoryError:
+        _run_waves(waves, workspace, study)
 
-        def in_process(keys: list[str], partition: str | None) -> None:
-            dg.materialize(
-                all_assets(),
-                selection=keys,
-                partition_key=partition,
-                instance=instance,
-                resources={"workspace": workspace},
-                run_config=QUIET_RUN,
-                tags=_OUR_RUNS,
+
+def _run_waves(waves: list[list[Standing]], workspace: Workspace, study: Study) -> None:
+    """Takes each wave off the list once it is done."""
+    root = workspace.store().root
+    with open_instance(root) as instance, ExitStack() as stack:
+        # Dagster's events leave much garbage, and each full collection would go through all that is imported.
+        gc.freeze()
+        stack.callback(gc.unfreeze)
+        end_dead_runs(instance, root, holding_run_lock=True)
+        sync_partitions(instance, study)
+        attribute_runs(instance)
+        scheduler = None
+        if study.operations.dask and any(wave[0].partition for wave in waves):
+            scheduler = stack.enter_context(dask_scheduler(study.operations.dask))
+        definitions = dg.Definitions(all_assets(), jobs=asset_jobs(), resources={"workspace": workspace})
+
+        def in_process(some: Sequence[Standing]) -> None:
+            definitions.resolve_job_def(job_name(some[0].recipe.stage)).execute_in_process(
+                QUIET_RUN,
+                instance,
+                partition_key=some[0].partition,
+                asset_selection=None if some[0].partition else [dg.AssetKey(s.asset) for s in some],
+                tags=RUNNER_TAGS,
             )
 
-        for wave in _waves(due):
-            if wave[0].partition is None:
-                in_process([standing.asset for standing in wave], None)
+        while waves:
+            if waves[0][0].partition is None:
+                in_process(waves[0])
             elif scheduler:
-                materialize_on_dask(wave, workspace, instance, scheduler, _OUR_RUNS)
+                materialize_on_dask(waves[0], workspace, instance, scheduler, RUNNER_TAGS)
             else:
-                for standing in wave:
-                    in_process([standing.asset], standing.partition)
-
-
-@contextmanager
-def _history(store_root: Path) -> Iterator[dg.DagsterInstance]:
-    try:
-        with open_instance(store_root) as instance:
-            # We hold the run lock, so any such run was killed; left open, it would block the UI's queue.
-            unfinished = dg.RunsFilter(statuses=[dg.DagsterRunStatus.STARTED], tags=_OUR_RUNS)
-            for killed in instance.get_runs(unfinished):
-                instance.report_run_failed(killed, "The process ended before the run did.")
-            yield instance
-    except DatabaseError as error:
-        raise StoreError(
-            f"Cannot write the run history in {store_root / 'dagster'}: {error.orig}. Earlier results are "
-            "unchanged. If the disk is not full, delete that folder; it holds no results."
-        ) from error
+                for standing in waves[0]:
+                    in_process([standing])
+            del waves[0]

@@ -3,6 +3,7 @@
 import os
 from pathlib import Path
 
+from ..resources.store.liveness import announce_server
 from ..resources.study.workspace import Workspace
 from .commands.options import DEFAULT_STORE, WORKSPACE_VARIABLE
 from .definitions import build_definitions
@@ -17,4 +18,6 @@ def _workspace() -> Workspace:
     )
 
 
-defs = build_definitions(_workspace())
+workspace = _workspace()
+announce_server(workspace.store().root)
+defs = build_definitions(workspace)

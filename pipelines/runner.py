@@ -6,18 +6,18 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
-from filelock import FileLock, Timeout
+from filelock import FileLock
 
 from tradewind.errors import StoreError
 
 from ..assets.runtime.graph import all_stages, ancestors
 from ..assets.runtime.versions import Standing, retired, survey, unwanted
+from ..resources.store.liveness import RUN_LOCK, is_running, may_have_open_runs
 from ..resources.study import EXAMPLE_STUDY
 from ..resources.study.workspace import Workspace
 from .commands.options import DEFAULT_STORE
 
 logger = logging.getLogger("tradewind")
-_RUN_LOCK = "run.lock"
 
 
 def run(
@@ -55,7 +55,7 @@ def refresh(workspace: Workspace, select: str | None = None) -> list[str]:
     with _sole_run(store.root):
         due = _due(survey(study, store.root), chosen)
         try:
-            if due:
+            if due or may_have_open_runs(store.root):
                 from .dagster_runs import materialize  # a run with nothing to do is spared this import
 
                 materialize(due, replace(workspace, tidy_each_step=False), study)
@@ -72,14 +72,6 @@ def refresh(workspace: Workspace, select: str | None = None) -> list[str]:
     return list(dict.fromkeys(standing.asset for standing in due))
 
 
-def is_running(store_root: Path) -> bool:
-    try:
-        with FileLock(store_root / _RUN_LOCK, blocking=False):
-            return False
-    except Timeout:
-        return True
-
-
 def _due(standings: list[Standing], chosen: set[str] | None) -> list[Standing]:
     if chosen is None:
         return [standing for standing in standings if standing.state != "fresh"]
@@ -91,5 +83,5 @@ def _due(standings: list[Standing], chosen: set[str] | None) -> list[Standing]:
 def _sole_run(store_root: Path) -> Iterator[None]:
     if is_running(store_root):
         logger.warning("Another run is writing to %s; waiting for it to end.", store_root)
-    with FileLock(store_root / _RUN_LOCK):
+    with FileLock(store_root / RUN_LOCK):
         yield

@@ -5,17 +5,25 @@ import signal
 import socket
 import subprocess
 import sys
+import time
 from contextlib import suppress
+from pathlib import Path
+from uuid import uuid4
 
 from tradewind.errors import TradewindError
 
 from ..resources.store.history import dagster_home, open_instance
+from ..resources.store.liveness import has_server
 from ..resources.study.workspace import Workspace
+from .automation import SERVER_VARIABLE
 from .commands.options import WORKSPACE_VARIABLE
 from .dagster_runs import sync_partitions
+from .dead_runs import end_dead_runs
+from .jobs import LOCATION
 
 _HOST = "127.0.0.1"
 _GRACE_SECONDS = 15
+_WINDOWS = os.name == "nt"
 
 
 def serve(workspace: Workspace, port: int) -> int:
@@ -26,18 +34,23 @@ def serve(workspace: Workspace, port: int) -> int:
     store = workspace.store()
     store.create()
     with open_instance(store.root) as instance:
+        end_dead_runs(instance, store.root)
         sync_partitions(instance, workspace.study())
     home = dagster_home(store.root)
-    environment = os.environ | {"DAGSTER_HOME": str(home), WORKSPACE_VARIABLE: workspace.to_json()}
-    environment.setdefault(
-        "PYTHONWARNINGS", "ignore"
-    )  # Dagster warns of its own beta arguments at every tick
-    location = ["--module-name", f"{__package__}.location"]
+    environment = {
+        "PYTHONWARNINGS": "ignore",  # Dagster warns of its own beta arguments at every tick
+        **os.environ,
+        "DAGSTER_HOME": str(home),
+        "DAGSTER_DISABLE_TELEMETRY": "1",  # holds even if the settings are lost
+        WORKSPACE_VARIABLE: workspace.to_json(),
+        SERVER_VARIABLE: uuid4().hex,
+    }
+    location = ["--module-name", LOCATION]
     command = [sys.executable, "-m", "dagster", "dev", *location, "--host", _HOST, "--port", str(port)]
     print(
         f"Starting Dagster's UI at http://{_HOST}:{port} on {store.root}. Ctrl-C stops it.", file=sys.stderr
     )
-    for name in ("SIGINT", "SIGTERM", "SIGHUP"):
+    for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"):
         if hasattr(signal, name):
             signal.signal(getattr(signal, name), signal.default_int_handler)
     # In a session of their own, the server, the daemon and all their runs can be stopped as one.
@@ -50,15 +63,25 @@ def serve(workspace: Workspace, port: int) -> int:
         return 0
     finally:
         _stop(server)
+        _end_runs(store.root)
 
 
 def _stop(server: subprocess.Popen) -> None:
-    if os.name == "nt":  # the console has already sent Ctrl-C to every child
-        server.wait()
-        return
-    server.send_signal(signal.SIGINT)
+    if not _WINDOWS:  # there, the console has already sent Ctrl-C to every child
+        server.send_signal(signal.SIGINT)
     with suppress(subprocess.TimeoutExpired, KeyboardInterrupt):
         server.wait(_GRACE_SECONDS)
-    with suppress(ProcessLookupError):
-        os.killpg(server.pid, signal.SIGKILL)
+    if not _WINDOWS:
+        with suppress(ProcessLookupError):
+            os.killpg(server.pid, signal.SIGKILL)
+    elif server.poll() is None:
+        subprocess.run(["taskkill", "/T", "/F", "/PID", str(server.pid)], capture_output=True, check=False)
     server.wait()
+
+
+def _end_runs(store_root: Path) -> None:
+    deadline = time.monotonic() + 3
+    while has_server(store_root) and time.monotonic() < deadline:  # killed processes take a moment to go
+        time.sleep(0.1)
+    with open_instance(store_root) as instance:
+        end_dead_runs(instance, store_root)

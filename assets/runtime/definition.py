@@ -16,9 +16,9 @@ from tradewind.tables import Table
 
 from ...resources.study.workspace import Workspace
 from ..framework import Stage
+from .code import code_version
 from .execution import SCHEMA_CHECK, Execution, open_execution
 from .graph import all_stages
-from .versions import code_version
 
 logger = logging.getLogger("tradewind")
 _PREVIEW_ROWS = 8
@@ -41,7 +41,7 @@ def _asset_of(stage: Stage) -> dg.AssetsDefinition:
         group_name=stage.group,
         deps=list(stage.after),
         kinds={"polars", "parquet"},
-        code_version=code_version(),
+        code_version=code_version(stage),
         partitions_def=dg.DynamicPartitionsDefinition(name=stage.key) if stage.partitions else None,
         metadata={"dagster/column_schema": _column_schema(stage.writes[0])},
         check_specs=[

@@ -1,11 +1,8 @@
 """Data versions: a digest of the code, settings, source files and upstream versions behind an output."""
 
-import hashlib
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cache
-from importlib.resources import files
 from pathlib import Path
 from typing import Literal, NamedTuple
 
@@ -18,14 +15,8 @@ from ...resources.store.manifest import Manifest, Record, asset_version, digest,
 from ...resources.store.parquet import stored_schema
 from ...resources.study import Study
 from ..framework import Source, Stage
+from .code import code_version
 from .graph import all_stages
-
-
-@cache
-def code_version() -> str:
-    layers = (files(f"tradewind{layer}") for layer in ("", ".resources", ".assets"))
-    modules = {module for layer in layers for module in Path(str(layer)).rglob("*.py")}
-    return digest(sorted(hashlib.sha256(module.read_bytes()).hexdigest() for module in modules))
 
 
 @dataclass(frozen=True)
@@ -40,7 +31,7 @@ class Recipe:
 
     @property
     def version(self) -> str:
-        made_from = [self.settings, self.sources, self.inputs, code_version()]
+        made_from = [self.settings, self.sources, self.inputs, code_version(self.stage)]
         return digest([self.stage.key, self.partition, *made_from])
 
     def setting_digests(self) -> dict[str, str]:

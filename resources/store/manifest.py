@@ -8,9 +8,11 @@ and no two took different values for one setting.
 import hashlib
 import json
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Self
+
+import orjson
 
 from tradewind.errors import StoreError
 
@@ -77,7 +79,7 @@ class Manifest:
         if not file.is_file():
             raise StoreError(f"No store at {root}. Build one with `tradewind run`, or name it with --store.")
         try:
-            document = json.loads(patiently(file.read_bytes))
+            document = orjson.loads(patiently(file.read_bytes))
             if (version := document["format_version"]) > FORMAT_VERSION:
                 raise StoreError(
                     f"{root} is a store of format {version}; this Tradewind reads up to format "
@@ -96,12 +98,13 @@ class Manifest:
             raise StoreError(f"{file} is damaged ({error}). Restore it, or build a new store.") from error
 
     def write(self, root: Path) -> None:
-        document = {"format_version": FORMAT_VERSION, **asdict(self)}
-        # Kept beside the records, since the first release refuses a record with a key that it does not know.
-        records = [*document["latest"].values(), *document["published"].values()]
-        document["settings"] = {record["version"]: record.pop("settings") for record in records}
+        document: dict[str, Any] = {"format_version": FORMAT_VERSION, "catalog": self.catalog, "settings": {}}
+        for part, records in (("latest", self.latest), ("published", self.published)):
+            document[part] = {key: dict(vars(record)) for key, record in records.items()}
+            # Beside the records, since the first release refuses a record with a key that it does not know.
+            document["settings"] |= {r["version"]: r.pop("settings") for r in document[part].values()}
         with replacing(root / MANIFEST) as draft:
-            draft.write_text(json.dumps(document, indent=1, sort_keys=True), encoding="utf-8")
+            draft.write_bytes(orjson.dumps(document, option=orjson.OPT_INDENT_2 | orjson.OPT_SORT_KEYS))
 
     def behind(self) -> list[str]:
         """Outputs that still wait to be rebuilt from a newer upstream, or with a newer setting."""
