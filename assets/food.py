@@ -1,6 +1,5 @@
 """Ingredients, their origins, estimated products, and diets."""
 
-from functools import partial
 from itertools import chain
 from pathlib import Path
 
@@ -94,6 +93,7 @@ def _shards(study: Study) -> dict[str, Shard]:
 )
 def food_estimates(step: Step) -> None:
     """Footprints and likely recipes of food products; a partition for each file, or shard of a large one."""
+    from tradewind.food.checks import CATEGORY_PREFIX
     from tradewind.food.estimate import asked_categories
     from tradewind.food.options import Options
     from tradewind.food.origins import country_code
@@ -118,6 +118,9 @@ def food_estimates(step: Step) -> None:
         step.write(declared, frame)
     failed = frames[tables.FOOD_PRODUCTS].drop_nulls("error").select(subject="file")
     step.coverage.add("product not estimated", "`food_products.error` gives each one's cause.", failed)
+    by_category = frames[tables.FOOD_RECIPES].filter(pl.col("ingredient").str.starts_with(CATEGORY_PREFIX))
+    reason = "The product has no usable list of ingredients, and took the figure of its category."
+    step.coverage.add("product estimated by its category", reason, by_category.select(subject="file"))
     step.verify("shares_sum_to_1", recipes_sum_to_one(frames[tables.FOOD_RECIPES]))
 
 
@@ -132,14 +135,15 @@ def diets(step: Step) -> None:
     """Yearly climate footprint of each weekly diet and basket, and of the national average."""
     from tradewind.food.diet import average_items
 
-    from ..resources.analysis.food.diets import stored_serving
-    from ..resources.sources.food.diets import read_diet, read_groups
+    from ..resources.analysis.food.diets import StoredEstimates
+    from ..resources.sources.food.diets import barcodes_in, read_diet, read_groups
 
     groups = read_groups(step.study.food.diet_factors, step.coverage)
     eaten = {_AVERAGE: average_items(groups)}
     for name, file in tables_in(step.study.food.diets).items():
         if name == _AVERAGE:
             raise InputError(file, "has the name of the built-in diet; rename it")
-        eaten[name] = read_diet(file, groups, partial(stored_serving, step.upstream), step.coverage)
+        estimates = StoredEstimates(step.upstream, barcodes_in(file))
+        eaten[name] = read_diet(file, groups, estimates.serving, step.coverage)
     rows = [(name, *item) for name, items in eaten.items() for item in items]
     step.write(tables.DIETS, pl.DataFrame(rows, tables.DIETS.schema, orient="row"))

@@ -30,7 +30,23 @@ Results = Iterator[dict[str, Any]]
 
 @app.command(rich_help_panel="Ask")
 def food(
-    products: Annotated[Path, typer.Argument(help="Open Food Facts products: JSON, JSON Lines or Parquet.")],
+    products: Annotated[
+        Path | None,
+        typer.Argument(
+            help="Products: a CSV file, a workbook, or Open Food Facts' JSON, JSON Lines or Parquet."
+        ),
+    ] = None,
+    label: Annotated[
+        str | None, typer.Option(metavar="TEXT", help="A list of ingredients as printed, in place of a file.")
+    ] = None,
+    nutrition: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME=GRAMS", help='Of --label, per 100 g, as in "fat=31 sugars=56".'),
+    ] = None,
+    language: Annotated[
+        Literal["en", "fr", "de", "es", "it"] | None,
+        typer.Option("--lang", help="Of --label; by default told from its words."),
+    ] = None,
     ingredients: IngredientsOption = None,
     impact: Annotated[
         list[str] | None,
@@ -63,6 +79,7 @@ def food(
     from itertools import islice
 
     from tradewind.food.estimate import asked_categories
+    from tradewind.food.nutrition_table import typed_nutrition
     from tradewind.food.options import Options
     from tradewind.food.origins import country_code
     from tradewind.food.result import SCOPE
@@ -73,7 +90,18 @@ def food(
 
     given = {"seed": seed, "quantity": quantity, "constraints": constraints} | _parsed(parameters or [])
     options, sold_in = Options.of(**given), country_code(country) if country else None
-    chosen, several = chosen_products(products, code)
+    if (products is None) == (label is None):
+        raise TradewindError('Give either a file of products, or --label "sugar, palm oil, hazelnuts 13%".')
+    if products and (nutrition or language):
+        raise TradewindError("--nutrition and --lang go with --label; a file has its own.")
+    if products:
+        chosen, several = chosen_products(products, code)
+    else:
+        nutriments = typed_nutrition(" ".join(nutrition or ()))
+        chosen, several = (
+            [{"code": code, "ingredients_text": label, "lang": language, "nutriments": nutriments}],
+            False,
+        )
     if report:
         check_target(report, ".html")
         if several:
@@ -86,6 +114,10 @@ def food(
     print(" ".join(filter(None, [table.note and readable(table.note), SCOPE])), file=sys.stderr)
 
     results = estimate_each(chosen, asked, table, options, sold_in)
+    if table.origins_note and table.origins_note != table.note:
+        results = _noting_origins(results, table.origins_note)
+    if label is not None:
+        results = iter([_usable(next(results))])
     if report:
         results = _with_page(next(results), report)
     if form is Format.JSON:
@@ -112,14 +144,27 @@ def _parsed(assignments: list[str]) -> dict[str, Any]:
     return parameters
 
 
+def _usable(result: dict[str, Any]) -> dict[str, Any]:
+    if "error" in result:
+        raise TradewindError(result["error"])
+    return result
+
+
+def _noting_origins(results: Results, note: str) -> Results:
+    is_said = False
+    for result in results:
+        if result.get("origins") and not is_said:
+            print(f"Of the origins: {readable(note)}", file=sys.stderr)
+            is_said = True
+        yield result
+
+
 def _with_page(result: dict[str, Any], file: Path) -> Results:
     from tradewind.report.food import food_page
 
     from ...resources.files.targets import write_text
 
-    if "error" in result:
-        raise TradewindError(result["error"])
-    write_text(file, food_page(result))
+    write_text(file, food_page(_usable(result)))
     print(f"Wrote {file}", file=sys.stderr)
     yield {key: value for key, value in result.items() if "distribution" not in key and key != "recipes"}
 

@@ -11,7 +11,7 @@ import polars as pl
 
 from tradewind.coverage import Coverage
 from tradewind.errors import ProductError
-from tradewind.food.categories import CATEGORIES, slug
+from tradewind.food.categories import CATEGORIES, slugs
 from tradewind.food.label import read_label
 from tradewind.food.linking import Link, Taxonomy
 from tradewind.food.nutrients import MAIN, ON_LABELS
@@ -51,7 +51,8 @@ def build_tables(
 
     # Tap water has no farm, and at zero it would leave drinks without a geometric mean.
     farm = impacts.values.filter((pl.col("stage") == FARM) | (pl.col("code") == TAP_WATER))
-    options = priced.join(farm.group_by("code", "category").agg(total("amount")), on="code")
+    farm = farm.group_by("code", "category").agg(total("amount"))
+    options = priced.join(farm, on="code").with_columns(pl.col("amount") * pl.col("scale"))
     amount = pl.col("amount").sort()
     geometric = amount.first().sign() * amount.abs().log().mean().exp()
     merged = options.group_by("ingredient", "category").agg(
@@ -83,12 +84,15 @@ def build_tables(
         tables.INGREDIENT_DISTRIBUTIONS: several.with_columns(
             distribution=pl.lit("uniform"), first="amount", second="amount"
         ),
-        tables.INGREDIENT_NUTRIENTS: analysed.join(contents, on="code")
+        tables.INGREDIENT_NUTRIENTS: _scaled(analysed.join(contents, on="code"))
         .group_by("ingredient", "nutrient")
         .agg(pl.col("value").sort().mean(), pl.col("min").min(), pl.col("max").max()),
-        tables.OPTION_NUTRIENTS: own.join(contents.filter(pl.col("nutrient").is_in(ON_LABELS)), on="code"),
+        tables.OPTION_NUTRIENTS: _scaled(
+            own.join(contents.filter(pl.col("nutrient").is_in(ON_LABELS)), on="code")
+        ),
         tables.INGREDIENT_SOURCES: pl.concat(sources),
         tables.INGREDIENT_NAMES: _names(taxonomy, ids),
+        tables.FOOD_FARMS: farm.join(impacts.entries, on="code"),
         tables.FOOD_STAGES: impacts.values.filter(pl.col("stage") != FARM).join(impacts.entries, on="code"),
     }
 
@@ -114,9 +118,26 @@ def with_declared(ingredients: pl.DataFrame, products: Iterable[Any]) -> pl.Data
 
 
 def _as_frame(links: Mapping[str, Link]) -> pl.DataFrame:
-    rows = [(name, at, code, link.rule) for name, link in links.items() for at, code in enumerate(link.foods)]
-    schema = {"ingredient": pl.String, "option": pl.Int64, "code": pl.String, "link": pl.String}
+    rows = [
+        (name, at, code, link.rule, link.scale)
+        for name, link in links.items()
+        for at, code in enumerate(link.foods)
+    ]
+    schema = {
+        "ingredient": pl.String,
+        "option": pl.Int64,
+        "code": pl.String,
+        "link": pl.String,
+        "scale": pl.Float64,
+    }
     return pl.DataFrame(rows, schema, orient="row")
+
+
+def _scaled(contents: pl.DataFrame) -> pl.DataFrame:
+    """Solids grow by `scale`, and water is what they leave."""
+    grams, scale = pl.col("value", "min", "max"), pl.col("scale")
+    is_water = pl.col("nutrient") == "water"
+    return contents.with_columns((grams * scale + is_water * 100 * (1 - scale)).clip(0, 100))
 
 
 def _with_rest(contents: pl.DataFrame) -> pl.DataFrame:
@@ -133,12 +154,18 @@ def _with_rest(contents: pl.DataFrame) -> pl.DataFrame:
 
 
 def _names(taxonomy: Taxonomy, ids: list[str]) -> pl.DataFrame:
-    """An id goes before a translation of another that is spelt alike."""
-    names = {
-        f"{language}:{slug(text)}": ingredient
-        for ingredient, texts in sorted(taxonomy.names.items(), reverse=True)
-        for language, text in texts.items()
-    } | {f"{name.partition(':')[0]}:{slug(name.partition(':')[2])}": name for name in ids}
-    return pl.DataFrame(
-        {"name": list(names), "ingredient": list(names.values())}, tables.INGREDIENT_NAMES.schema
+    """Of names that are spelt alike, an id goes first, then a name, then a synonym."""
+    rows = [(*name.partition(":")[::2], name) for name in ids]
+    rows += [(lang, text, name) for name, texts in taxonomy.names.items() for lang, text in texts.items()]
+    rows += [
+        (language, text, name)
+        for name, by_language in taxonomy.synonyms.items()
+        for language, texts in by_language.items()
+        for text in texts
+    ]
+    names = pl.DataFrame(rows, dict.fromkeys(("language", "text", "ingredient"), pl.String), orient="row")
+    return (
+        names.filter(pl.col("ingredient").is_in(ids))
+        .select("ingredient", name=pl.format("{}:{}", "language", slugs(pl.col("text"))))
+        .unique("name", keep="first", maintain_order=True)
     )

@@ -5,6 +5,8 @@ import unicodedata
 from functools import cache
 from typing import NamedTuple
 
+import polars as pl
+
 from tradewind.errors import ProductError, suggestion
 
 
@@ -77,12 +79,22 @@ _SAME_UNITS = {
     "mj-net-calorific-value": "mj",
     "dimensionless": "pt",
 }
+_ACCENTS, _BETWEEN_WORDS = "[\u0300-\u036f]", re.compile(r"[\W_]+")
 
 
 def slug(text: str) -> str:
     """Lower case, without accents, and with a hyphen between words."""
-    bare = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text.casefold()))
-    return re.sub(r"[\W_]+", "-", bare).strip("-")
+    bare = text.casefold()
+    if not bare.isascii():
+        bare = re.sub(_ACCENTS, "", unicodedata.normalize("NFKD", bare)).replace("œ", "oe")
+    return _BETWEEN_WORDS.sub("-", bare).strip("-")
+
+
+def slugs(texts: pl.Expr) -> pl.Expr:
+    """`slug` of a column."""
+    bare = texts.str.to_lowercase().str.normalize("NFKD").str.replace_all(_ACCENTS, "")
+    bare = bare.str.replace_many({"œ": "oe", "ß": "ss", "ς": "\u03c3"})
+    return bare.str.replace_all(r"[^\p{L}\p{N}]+", "-").str.strip_chars("-")
 
 
 @cache

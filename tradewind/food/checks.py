@@ -1,101 +1,102 @@
-"""From a label as printed to one that can be sampled. Every change leaves a warning."""
+"""From a label as printed to one that can be sampled. Every change that can matter leaves a warning."""
 
-from copy import deepcopy
 from dataclasses import replace
+from functools import lru_cache
 
-from tradewind.errors import NoCharacterizedIngredientsError, NoKnownIngredientsError
+from tradewind.errors import NoCharacterizedIngredientsError, NoKnownIngredientsError, ProductError
+from tradewind.food.concentration import SOLIDS, check_solids, read_weights
 from tradewind.food.label import Label, Node, forget_percentages, leaves, walk
-from tradewind.food.nutrition_checks import check_nutrition, check_processing
+from tradewind.food.matching import is_known, match_names, read_brackets
+from tradewind.food.names import is_additive, words
+from tradewind.food.nutrition_checks import UNRELIABLE, check_nutrition, check_processing
+from tradewind.food.options import Options
 from tradewind.food.percentages import check_nested_percentages, check_top_percentages
+from tradewind.food.stand_ins import LEAVES, StandIns
 from tradewind.food.table import WATER, IngredientTable
 
-# The EU's list, for tables that come without a taxonomy.
-_ALLERGENS = {
-    f"en:{name}"
-    for name in (
-        "celery", "crustacean", "egg", "fish", "gluten", "lupin", "milk", "mollusc", "mustard", "nut",
-        "peanut", "sesame", "soya",
-    )
-}  # fmt: skip
-_POORLY_COVERED = 0.25
+CATEGORY_PREFIX = "category:"
+_POORLY_COVERED, _SWEET, _LEADING = 0.25, 15.0, 6
+_MEATLESS = words(r"plant-based-foods beverages sweet-snacks confectioneries desserts dairies breakfasts")
+_IN_A_DRINK = words(r"sugar syrup honey sweetener juice e330 e300 acid milk")
+_stand_ins = lru_cache(maxsize=8)(StandIns)
 
 
-def check_label(
-    label: Label, table: IngredientTable, *, ignore_unknown: bool, use_percentages: bool, use_nutrition: bool
-) -> None:
-    if not use_percentages:
-        forget_percentages(label.ingredients)
-    _match_names(label, table)
-    _drop_allergen_mentions(label, table)
-    _drop_wordy_chains(label, table)
-    check_processing(label, use_nutrition)
-    if ignore_unknown:
-        _drop_unknown(label, table)
-    _drop_empty_children(label.ingredients, label, table)
-    _require_impacts(label, table)
+def check_label(label: Label, table: IngredientTable, options: Options) -> None:
+    """Gives every leaf its `food`. A label that says too little gives way to the product's category."""
+    try:
+        _check_ingredients(label, table, options)
+    except ProductError as error:
+        if not _take_category(label, table, str(error)):
+            raise
+        return
+    if options.use_defined_prct:
+        read_weights(label, table)
     check_nested_percentages(label)
-    check_nutrition(label, table, use_nutrition)
+    check_nutrition(label, table, options.use_nutritional_info)
+    if "maximum_evaporation" not in options.model_fields_set or options.maximum_evaporation >= 0.4:
+        check_solids(label)
+    solids = ("fat",) if "en:butters" in label.categories else SOLIDS
+    printed = {name: label.nutrition[name] for name in solids if name in label.nutrition}
+    check_processing(label, options.use_nutritional_info)
+    label.solids = printed if label.maximum_evaporation else {}
+    if not label.nutrition and options.use_nutritional_info:
+        text = "The product has no usable nutrition data, so the estimate rests on order alone."
+        label.warn(text, UNRELIABLE)
     _warn_of_gaps(label, table)
     check_top_percentages(label)
 
 
-def _is_known(node: Node, table: IngredientTable) -> bool:
-    return node.in_taxonomy or node.id in table
-
-
-def _match_names(label: Label, table: IngredientTable) -> None:
-    for node in walk(label.ingredients):
-        if not _is_known(node, table) and (meant := table.by_name(node.id)):
-            label.matched[node.id] = meant
-            node.id = meant
-    if label.matched:
-        pairs = ", ".join(f"{written} as {meant}" for written, meant in label.matched.items())
-        label.warn(f"Ids outside the taxonomy were read by their names: {pairs}.", reliability=2)
-
-
-def _drop_allergen_mentions(label: Label, table: IngredientTable) -> None:
-    for node in walk(label.ingredients if label.lists_allergens else []):
-        only = node.children[0] if len(node.children) == 1 else None
-        if only and not only.percent and (only.id in _ALLERGENS or table[only.id].allergen):
-            node.children = []
-            label.warn(f"{only.id} under {node.id} was taken as an allergen mention, not as a component.")
-
-
-def _drop_wordy_chains(label: Label, table: IngredientTable) -> None:
-    """In `a (b (c))`, the brackets explain `a`; they are not its recipe."""
-    for node in walk(label.ingredients):
-        if len(node.children) == 1 and _is_known(only := node.children[0], table) and len(only.children) == 1:
-            node.children = []
-            label.warn(f"The nested brackets under {node.id} were taken as a description, and left out.")
-
-
-def _drop_unknown(label: Label, table: IngredientTable) -> None:
-    ignored: list[str] = []
-
-    def pruned(nodes: list[Node]) -> list[Node]:
-        for node in nodes:
-            node.children = pruned(node.children)
-        unknown = [n for n in nodes if not (n.children or n.percent or _is_known(n, table))]
-        ignored.extend(node.id for node in unknown)
-        return [node for node in nodes if node not in unknown]
-
-    kept = pruned(deepcopy(label.ingredients))
-    if not kept:
+def _check_ingredients(label: Label, table: IngredientTable, options: Options) -> None:
+    if not options.use_defined_prct:
+        forget_percentages(label.ingredients)
+    match_names(label, table)
+    if not label.ingredients:
+        raise ProductError("The product has no list of ingredients.")
+    read_brackets(label, table)
+    if not any(is_known(node, table) for node in walk(label.ingredients)):
         raise NoKnownIngredientsError("None of the product's ingredients is in the ingredient table.")
-    if not ignored:
-        return
-    declares = any(node.percent for node in kept)
-    if declares and _percentages_kept(label, kept) < _percentages_kept(label, label.ingredients):
-        label.warn(f"{len(ignored)} unknown ingredients were kept, since the percentages need their mass.")
-        return
-    label.ingredients, label.ignored = kept, ignored
-    label.warn(f"{len(ignored)} unknown ingredients were ignored.")
+    _drop_empty_children(label.ingredients, label, table)
+    traces = _unknown_traces(label.ingredients, table)
+    if options.ignore_unknown_ingredients and traces:
+        label.ignored = [node.id for node in traces]
+        for siblings in [label.ingredients, *(node.children for node in walk(label.ingredients))]:
+            siblings[:] = [node for node in siblings if node not in traces]
+        label.warn(f"{len(traces)} unknown ingredients were ignored, since they can only be traces.")
+    _give_foods(label, table, set(traces))
+    _require_impacts(label)
 
 
-def _percentages_kept(label: Label, ingredients: list[Node]) -> int:
-    trial = replace(label, ingredients=deepcopy(ingredients), warnings=[])
-    check_top_percentages(trial)
-    return sum(node.percent is not None for node in trial.ingredients)
+def _take_category(label: Label, table: IngredientTable, cause: str) -> bool:
+    """Agribalyse's figure for the category, or that of the ingredient that the narrowest category names."""
+    foods = ((code, table.whole_food(code)) for code in label.agribalyse_codes)
+    found = next(((name, food) for name, food in foods if food), None)
+    for tag in reversed(label.categories[-3:] if found is None else []):
+        reading = table.vocabulary.read(tag[3:], tag[:2])
+        if reading and not reading.is_guess and table[reading.ingredient].has_impacts:
+            name, state = reading.ingredient, reading.state
+            found = name, _stand_ins(table).in_state(name, state) if state else table[name]
+            break
+    if found is None:
+        return False
+    name, food = found
+    entry = next((source["entry"] for source in food.sources["environmental_impact"]), name)
+    label.ingredients = [Node(CATEGORY_PREFIX + name, food=replace(food, doubt=0.5))]
+    label.nutrition, label.ignored, label.is_category = {}, [], True
+    label.warn(f"{cause} This is the figure of its category, {entry}, and not of its label.", UNRELIABLE)
+    return True
+
+
+def _unknown_traces(nodes: list[Node], table: IngredientTable, is_trace: bool = False) -> list[Node]:
+    """Unknown entries that follow an additive, are part of one, or are said to be under 2%."""
+    traces = []
+    last_declared = max((at for at, node in enumerate(nodes) if (node.percent or 0) > 2), default=0)
+    for at, node in enumerate(nodes):
+        is_trace = is_trace or node.is_small or (at > last_declared and is_additive(node.id))
+        if node.children:
+            traces += _unknown_traces(node.children, table, is_trace or is_additive(node.id))
+        elif is_trace and not node.percent and not is_known(node, table):
+            traces.append(node)
+    return traces
 
 
 def _drop_empty_children(nodes: list[Node], label: Label, table: IngredientTable) -> None:
@@ -110,11 +111,41 @@ def _drop_empty_children(nodes: list[Node], label: Label, table: IngredientTable
             node.children = []
 
 
-def _require_impacts(label: Label, table: IngredientTable) -> None:
-    priced = {leaf.id for leaf in leaves(label.ingredients) if table[leaf.id].has_impacts}
+def _give_foods(label: Label, table: IngredientTable, traces: set[Node]) -> None:
+    stand_ins, found, assumed = _stand_ins(table), leaves(label.ingredients), []
+    is_meatless = label.nutrition.get("sugars", 0) > _SWEET or any(map(_MEATLESS.search, label.categories))
+    for leaf in found:
+        leaf.food = table[leaf.id]
+        if leaf.food.has_impacts:
+            if state := (LEAVES if _is_dry_tea(leaf, found) else leaf.state):
+                leaf.food = stand_ins.in_state(leaf.id, state)
+        elif leaf in traces or is_additive(leaf.id):
+            continue
+        elif leaf.id not in table or stand_ins.has_every_kind:
+            # Only what leads the list can be told to be meat by the nutrition table.
+            may_be_meat = not is_meatless and leaf in found[:_LEADING]
+            leaf.food = stand_ins.like(leaf.id if leaf.id in table else "", may_be_meat)
+            assumed += [leaf.id] * leaf.food.has_impacts
+    if assumed:
+        names = ", ".join(dict.fromkeys(assumed))
+        label.warn(
+            f"These have no impacts in the table, and were priced as foods that fit the label: {names}."
+        )
+
+
+def _is_dry_tea(leaf: Node, found: list[Node]) -> bool:
+    """Agribalyse has tea only as a drink, which it is where it leads a sweetened list without water."""
+    if not leaf.id.endswith(("-tea", ":tea")):
+        return False
+    return leaf is not found[0] or not any(_IN_A_DRINK.search(other.id) for other in found[1:])
+
+
+def _require_impacts(label: Label) -> None:
+    found = leaves(label.ingredients)
+    priced = {leaf.id for leaf in found if leaf.food.has_impacts}
     if not priced:
         raise NoCharacterizedIngredientsError("The table has impacts for none of the product's ingredients.")
-    if priced == {WATER}:
+    if priced == {WATER} and not all(leaf.id == WATER or is_additive(leaf.id) for leaf in found):
         raise NoKnownIngredientsError("Water is the only ingredient of the product that has impacts.")
 
 

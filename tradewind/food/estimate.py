@@ -17,7 +17,7 @@ from tradewind.errors import (
 )
 from tradewind.food.categories import CATEGORIES, category_named
 from tradewind.food.checks import check_label
-from tradewind.food.hard import ROOM, HardSampler
+from tradewind.food.hard import MOST_LEAVES, ROOM, HardSampler
 from tradewind.food.label import Label, forget_percentages, leaves, read_label, walk
 from tradewind.food.mixture import Mixture
 from tradewind.food.options import Options
@@ -60,17 +60,11 @@ def estimate(
     """`country` is the ISO2 code of the country of sale."""
     start = time.perf_counter()
     checked = read_label(product)
-    check_label(
-        checked,
-        table,
-        ignore_unknown=options.ignore_unknown_ingredients,
-        use_percentages=options.use_defined_prct,
-        use_nutrition=options.use_nutritional_info,
-    )
-    asked = _answerable(asked, checked, table)
+    check_label(checked, table, options)
+    asked = _answerable(asked, checked)
     categories = list(asked.values())
     rng = np.random.default_rng(options.seed)
-    hard = options.constraints == "hard"
+    hard = options.constraints == "hard" and not checked.is_category
     failures = []
     for label, settings, sampler in (
         _hard_attempts(checked, options) if hard else _soft_attempts(checked, options, tuning)
@@ -85,12 +79,13 @@ def estimate(
                 break
         else:
             label.warnings += notes
-            return result_of(run, asked, table, settings) | {"calculation_time": time.perf_counter() - start}
+            result = result_of(run, asked, table, settings, tuning)
+            return result | {"calculation_time": time.perf_counter() - start}
     raise failures[0]
 
 
-def _answerable(asked: dict[str, str], label: Label, table: IngredientTable) -> dict[str, str]:
-    impacts = np.array([table[node.id].impacts for node in leaves(label.ingredients)])
+def _answerable(asked: dict[str, str], label: Label) -> dict[str, str]:
+    impacts = np.array([node.food.impacts for node in leaves(label.ingredients)])
     known = dict(zip(CATEGORIES, np.isfinite(impacts).sum(axis=0).tolist(), strict=True))
     answerable = {name: category for name, category in asked.items() if known[category]}
     if not answerable:
@@ -130,9 +125,14 @@ def _soft_attempts(label: Label, options: Options, tuning: Tuning) -> Iterator[_
 
 
 def _hard_attempts(label: Label, options: Options) -> Iterator[_Attempt]:
+    if (count := len(leaves(label.ingredients))) > MOST_LEAVES:
+        raise ProductError(
+            f"Hard constraints take at most {MOST_LEAVES} ingredients, and the product has {count:,}. "
+            "Use the soft ones."
+        )
     yield label, options, HardSampler
     own = options.const_relax_coef
-    declares = any(node.percent for node in walk(label.ingredients))
+    declares = any(node.percent or node.grams for node in walk(label.ingredients))
     for base in [label, *[_without_percentages(label)] * declares]:
         if base is not label:
             yield base, options, HardSampler

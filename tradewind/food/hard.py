@@ -10,16 +10,18 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from tradewind.errors import RecipeCreationError
+from tradewind.food.ingredient import Floats
 from tradewind.food.label import Node, walk
 from tradewind.food.mixture import MOST_ADDED_WATER, Draws, Mixture
 from tradewind.food.nutrients import MAIN, NUTRIENTS, WATER_COLUMN, slack, tolerance
 from tradewind.food.options import Options
 from tradewind.food.percentages import FREE_ORDER_BELOW, declared_range, ordered
 from tradewind.food.polytope import Polytope, inner_point
-from tradewind.food.table import Floats
 
 ROOM = 0.8
 """A relaxation leaves room if this part of it already admits a recipe."""
+MOST_LEAVES = 150
+"""The time of a draw grows with the cube of this."""
 _ROUNDOFF = 1e-5
 _BEST_SCORE = 10.0
 """A closer match than about a gram earns no more, so that no few draws decide the result."""
@@ -67,7 +69,8 @@ class HardSampler:
 
     def _label_rows(self) -> list[Floats]:
         mixture = self._mixture
-        unit = np.eye(len(mixture.leaves) + 1)[:-1]
+        *by_leaf, product = np.eye(len(mixture.leaves) + 1)
+        unit = np.array(by_leaf)
         whole = unit.sum(axis=0)
 
         def share(node: Node) -> Floats:
@@ -86,6 +89,9 @@ class HardSampler:
                         share(parent) if parent and node.of_parent else whole,
                     )
                     rows += [low * base - share(node), share(node) - high * base]
+                elif node.grams:
+                    low, high = ((node.grams + end) / 100 * product for end in (-0.5, 0.5))
+                    rows += [low - share(node), share(node) - high]
         return rows
 
     def _nutrition_rows(self, r: float) -> list[Floats]:

@@ -1,21 +1,29 @@
 """An Open Food Facts document, of any age, as a label: a tree of ingredients and a nutrition table."""
 
-import math
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import count
 from typing import Any
 
 from tradewind.errors import ProductError
 from tradewind.food.flat_lists import nested
-from tradewind.food.nutrients import ON_LABELS
-from tradewind.units import conversion, why_not
+from tradewind.food.ingredient import NO_DATA, Ingredient
+from tradewind.food.label_text import (
+    MAX_INGREDIENTS,
+    MAX_NESTING,
+    parse_ingredients,
+    too_deep,
+    too_many,
+    weighed_in,
+)
+from tradewind.food.names import state_of
+from tradewind.food.nutrition_table import as_mapping, read_number, read_nutrition
+from tradewind.food.spelling import LANGUAGES
 
-MAX_NESTING = 32
-MAX_INGREDIENTS = 1000
+_NO_LIST = '`ingredients` should be a text, or a list such as [{"id": "en:sugar"}] or ["sugar"].'
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, slots=True)
 class Node:
     id: str
     percent: float | None = None
@@ -24,6 +32,19 @@ class Node:
     in_taxonomy: bool = False
     of_parent: bool = False
     """Its percentage is of the compound that holds it, not of the product."""
+    state: str | None = None
+    """Dried, concentrated and so on, where the id does not say so."""
+    grams: float | None = None
+    """Put in for 100 g of the product, where that is more than a percentage can say."""
+    is_printed: bool = False
+    """`id` is still the words of the label."""
+    is_small: bool = False
+    """The label puts it under 2%."""
+    is_afterword: bool = False
+    """It follows the full stop that ends most lists."""
+    is_guess: bool = False
+    food: Ingredient = NO_DATA
+    """What it is priced as, once the checks have run."""
 
 
 @dataclass
@@ -38,11 +59,20 @@ class Label:
     agribalyse_codes: list[str]
     countries: list[str]
     warnings: list[str]
+    language: str | None = None
+    weighed: list[tuple[float, str]] = field(default_factory=list)
+    """Grams put in for 100 g, and the label's words for the ingredient."""
     ignored: list[str] = field(default_factory=list)
     matched: dict[str, str] = field(default_factory=dict)
     """Ids outside the taxonomy, and the ingredient that each was taken for."""
     least_reliability: int = 1
     maximum_evaporation: float | None = None
+    solids: dict[str, float] = field(default_factory=dict)
+    """The printed nutrients that tell how far a concentrated product was reduced."""
+    is_drained: bool = False
+    """Whey or buttermilk has left it, with some of the solids."""
+    is_category: bool = False
+    """The one ingredient is the product's category, for want of a list."""
 
     def warn(self, text: str, reliability: int = 1) -> None:
         """`reliability` is the best level that the result can still have."""
@@ -50,10 +80,14 @@ class Label:
         self.least_reliability = max(self.least_reliability, reliability)
 
 
-def walk(nodes: Sequence[Node]) -> Iterator[Node]:
+def walk(nodes: Sequence[Node]) -> list[Node]:
+    """Each node, and then those inside it."""
+    found = []
     for node in nodes:
-        yield node
-        yield from walk(node.children)
+        found.append(node)
+        if node.children:
+            found += walk(node.children)
+    return found
 
 
 def leaves(nodes: Sequence[Node]) -> list[Node]:
@@ -62,102 +96,108 @@ def leaves(nodes: Sequence[Node]) -> list[Node]:
 
 def forget_percentages(nodes: Sequence[Node]) -> None:
     for node in walk(nodes):
-        node.percent = None
+        node.percent = node.grams = None
 
 
 def read_label(document: Any) -> Label:
-    """The product's name and barcode are not read."""
+    """The product's name and barcode are not read. A text is a list of ingredients as printed."""
+    document = {"ingredients_text": document} if isinstance(document, str) else document
     if not isinstance(document, Mapping):
         raise ProductError(f"A product is an object with `ingredients`, not {type(document).__name__}.")
-    if not document.get("ingredients"):
-        raise ProductError("The product has no list of ingredients.")
     warnings: list[str] = []
-    entries = nested(_entries(document["ingredients"]), str(document.get("ingredients_text") or ""), warnings)
-    ingredients = _nodes(entries, None, 1, warnings)
-    if (count := sum(1 for _ in walk(ingredients))) > MAX_INGREDIENTS:
-        raise ProductError(f"The product has {count:,} ingredients; the limit is {MAX_INGREDIENTS:,}.")
-    [first, *others], origins = leaves(ingredients), _tags(document, "origins_tags")
-    if not others and len(origins) == 1:  # with several ingredients, it could be the origin of any
-        first.origin = first.origin or origins[0]
-    properties = _mapping(document.get("categories_properties"))
+    listed, (text, language) = document.get("ingredients"), _text(document)
+    if isinstance(listed, str) and listed.strip():
+        listed, text = None, listed
+    entries = nested(_entries(listed), text, warnings) if listed else parse_ingredients(text)
+    ingredients = _nodes(entries, None, 1, warnings, count())
+    found, origins = leaves(ingredients), _tags(document, "origins_tags")
+    if len(found) == len(origins) == 1:  # with several ingredients, it could be the origin of any
+        found[0].origin = found[0].origin or origins[0]
+    countries, quality_tags = _tags(document, "countries_tags"), _tags(document, "data_quality_tags")
+    properties = as_mapping(document.get("categories_properties"))
     kinds = ("agribalyse_food_code", "agribalyse_proxy_food_code")
     codes = (properties.get(f"{kind}:en") or properties.get(kind) for kind in kinds)
     return Label(
         ingredients,
-        _nutrition(document, warnings),
+        read_nutrition(document, countries, quality_tags, warnings),
         _tags(document, "categories_tags"),
-        _tags(document, "data_quality_tags"),
-        document.get("allergens_tags") is not None,
-        [str(code) for code in codes if code],
-        _tags(document, "countries_tags"),
+        quality_tags,
+        document.get("allergens_tags") is not None or any(node.is_printed for node in ingredients),
+        [str(code).lstrip("0") for code in codes if code],
+        countries,
         warnings,
+        language,
+        weighed_in(text),
     )
 
 
 def writable(value: object) -> str:
     """JSON can spell half of a surrogate pair, which no file can hold."""
-    return str(value).encode(errors="replace").decode()
+    return text if (text := str(value)).isascii() else text.encode(errors="replace").decode()
+
+
+def _text(document: Mapping[str, Any]) -> tuple[str, str | None]:
+    """The printed list, and its language if the document tells."""
+    language = str(document.get("lang") or document.get("lc") or "").casefold()[:2] or None
+    for own in ("", language, *LANGUAGES):
+        text = document.get(f"ingredients_text_{own}" if own else "ingredients_text")
+        if text and isinstance(text, str):
+            return writable(text), own or language
+    return "", language
 
 
 def _entries(listed: Any) -> Sequence[Mapping[str, Any]]:
-    if not isinstance(listed, list | tuple) or not all(isinstance(entry, Mapping) for entry in listed):
-        raise ProductError('`ingredients` should be a list of objects, as in [{"id": "en:sugar"}].')
-    return listed
+    if not isinstance(listed, list | tuple):
+        raise ProductError(_NO_LIST)
+    if len(listed) > 2 * MAX_INGREDIENTS:  # a flat list may repeat its sub-ingredients
+        raise too_many()
+    entries = []
+    for entry in ({"text": given} if isinstance(given, str) else given for given in listed):
+        if not isinstance(entry, dict | Mapping):
+            raise ProductError(_NO_LIST)
+        if entry.get("id") or not isinstance(entry.get("text"), str):
+            entries.append(entry)
+        elif parsed := parse_ingredients(entry["text"]):
+            given = {key: value for key, value in entry.items() if value and key != "text"}
+            entries += [parsed[0] | given, *parsed[1:]]
+        if len(entries) > 2 * MAX_INGREDIENTS:
+            raise too_many()
+    return entries
 
 
-def _nodes(entries: Any, origin: str | None, depth: int, warnings: list[str]) -> list[Node]:
+def _nodes(
+    entries: Sequence[Mapping[str, Any]],
+    origin: str | None,
+    depth: int,
+    warnings: list[str],
+    counter: Iterator[int],
+) -> list[Node]:
     if depth > MAX_NESTING:
-        raise ProductError(f"The ingredients are nested more than {MAX_NESTING} deep, which is the limit.")
+        raise too_deep()
     nodes = []
-    for entry in _entries(entries):
+    for entry in entries:
+        if next(counter) >= MAX_INGREDIENTS:
+            raise too_many()
         name = entry.get("id") or entry.get("text")
         if not isinstance(name, str):
             raise ProductError("An ingredient has no `id`, or one that is not text.")
-        percent = _number(entry.get("percent"), f"percentage of {writable(name)}", warnings)
+        name = writable(name).strip()
+        percent = read_number(entry.get("percent"), f"percentage of {name}", warnings)
         place = writable(entry["origins"]) if entry.get("origins") else origin
-        inner = entry.get("ingredients")
-        children = _nodes(inner, place, depth + 1, warnings) if inner else []
-        known = entry.get("is_in_taxonomy") in (1, "1")
-        nodes.append(Node(writable(name).strip(), percent or None, children, place, known))
+        inner, processing = entry.get("ingredients"), entry.get("processing")
+        node = Node(
+            name,
+            percent or None,
+            _nodes(_entries(inner), place, depth + 1, warnings, counter) if inner else [],
+            place,
+            entry.get("is_in_taxonomy") in (1, "1"),
+            state=state_of(str(processing).replace("en:", "")) if processing else None,
+            is_printed=not entry.get("id"),
+            is_small=bool(entry.get("is_small")),
+            is_afterword=bool(entry.get("is_afterword")),
+        )
+        nodes.append(node)
     return nodes
-
-
-def _nutrition(document: Mapping[str, Any], warnings: list[str]) -> dict[str, float]:
-    table = _mapping(_mapping(document.get("nutrition")).get("aggregated_set"))
-    given: dict[str, tuple[Any, float]] = {}
-    if not table:
-        old = _mapping(document.get("nutriments"))
-        given = {nutrient: (old.get(f"{nutrient}_100g"), 1.0) for nutrient in ON_LABELS}
-    elif table.get("per", "100g") in ("100g", "100ml") and table.get("preparation", "as_sold") == "as_sold":
-        for nutrient in ON_LABELS:
-            entry = _mapping(_mapping(table.get("nutrients")).get(nutrient))
-            # An estimate was computed from the ingredients, so it says nothing new about them.
-            unit = str(entry.get("unit") or "g")
-            if entry.get("source") != "estimate" and not why_not(unit, "g"):
-                given[nutrient] = (entry.get("value"), conversion(unit, "g"))
-    else:
-        warnings.append("The nutrition table is per serving or of the prepared product, and was not used.")
-    read = {
-        name: (_number(value, f"value of {name}", warnings), grams) for name, (value, grams) in given.items()
-    }
-    return {name: value * grams for name, (value, grams) in read.items() if value is not None}
-
-
-def _number(value: Any, what: str, warnings: list[str]) -> float | None:
-    if value is None or value == "":
-        return None
-    try:
-        number = float(re.sub(r"\s*[%g]$", "", str(value).strip()).replace(",", "."))
-    except ValueError:
-        number = math.nan
-    if math.isfinite(number) and number >= 0:
-        return number
-    warnings.append(f"The {what}, {str(value)[:40]!r}, is not a number of 0 or more, and was not used.")
-    return None
-
-
-def _mapping(value: Any) -> Mapping[str, Any]:
-    return value if isinstance(value, Mapping) else {}
 
 
 def _tags(document: Mapping[str, Any], key: str) -> list[str]:

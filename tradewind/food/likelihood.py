@@ -1,11 +1,13 @@
 """How likely a recipe makes the label's nutrition table."""
 
+import math
+
 import numpy as np
 
+from tradewind.food.ingredient import Floats
 from tradewind.food.mixture import Mixture
 from tradewind.food.nutrients import NUTRIENTS, slack, tolerance
 from tradewind.food.options import Options
-from tradewind.food.table import Floats
 from tradewind.food.tuning import Tuning
 
 # Mean and deviation of a content that the table lacks, in the order of `NUTRIENTS`: vague on purpose.
@@ -14,6 +16,8 @@ _UNKNOWN, _UNKNOWN_DEVIATION = np.array(
 )
 _USUAL_FACTOR = 10
 _CHEESE_VARIANCE = 0.1
+_WITHIN_A_FOOD = 0.5
+"""What is left of an ingredient's spread once one of its foods is chosen."""
 
 
 def assumed_contents(mixture: Mixture) -> Floats:
@@ -23,51 +27,47 @@ def assumed_contents(mixture: Mixture) -> Floats:
 class Likelihood:
     """A mixture of two multivariate Student distributions: a loose label, and a faithful one."""
 
-    def __init__(self, mixture: Mixture, options: Options, tuning: Tuning) -> None:
+    def __init__(self, mixture: Mixture, contents: Floats, options: Options, tuning: Tuning) -> None:
         self._tuning, declared = tuning, mixture.label.nutrition
         used = [NUTRIENTS.index(nutrient) for nutrient in declared]
         _, low, high = mixture.contents
+        spread = np.where(np.isnan(low), _UNKNOWN_DEVIATION, (high - low) / 4)[:, used].T
         # Single precision: a weight needs no more, and this is most of the work.
-        self._declared = np.array([[grams] for grams in declared.values()], np.float32)
-        self._contents = assumed_contents(mixture)[:, used].T.astype(np.float32)
-        spread = np.where(np.isnan(low), _UNKNOWN_DEVIATION, (high - low) / 4)
-        self._variances = (spread[:, used].T ** 2).astype(np.float32)
-        self._tolerances, self._slack = np.array(
-            [
-                [[tolerance(name, grams)], [slack(name, options.const_relax_coef)]]
-                for name, grams in declared.items()
-            ],
-            np.float32,
-        ).swapaxes(0, 1)
-        self._looseness = (_USUAL_FACTOR / options.confidence_score_weighting_factor) ** 2
+        self._contents = contents[:, used].T.astype(np.float32)
+        self._alternatives: dict[int, np.ndarray] = {}
+        for leaf, ingredient in enumerate(mixture.ingredients):
+            if len(ingredient.option_nutrients) and options.use_ingredients_impact_uncertainty:
+                offsets = ingredient.option_nutrients[:, used] - self._contents[:, leaf]
+                self._alternatives[leaf] = np.where(np.isnan(offsets), 0, offsets).T.astype(np.float32)
+                spread[:, leaf] *= _WITHIN_A_FOOD
+        looseness = (_USUAL_FACTOR / options.confidence_score_weighting_factor) ** 2
         if mixture.label.maximum_evaporation:  # only the label can tell how much milk went into a cheese
-            self._looseness *= _CHEESE_VARIANCE
-        self._alternatives = {
-            leaf: np.nan_to_num(ingredient.option_nutrients[:, used] - self._contents[:, leaf]).T.astype(
-                np.float32
-            )
-            for leaf, ingredient in enumerate(mixture.ingredients)
-            if len(ingredient.option_nutrients) and options.use_ingredients_impact_uncertainty
-        }
+            looseness *= _CHEESE_VARIANCE
+        grams, tolerances, slacks = np.array(
+            [(g, tolerance(name, g), slack(name, options.const_relax_coef)) for name, g in declared.items()]
+        ).T
+        errors = np.array([[tuning.label_error], [tuning.faithful_error]])
+        loose = spread**2 + (tuning.ingredient_error * self._contents) ** 2
+        # The first axis is the loose label, then the faithful one.
+        self._per_mass = (np.array([loose, spread**2]) * looseness).astype(np.float32)
+        self._least = ((errors * tolerances + slacks) ** 2 * looseness)[:, :, None].astype(np.float32)
+        self._per_content = np.float32(tuning.recipe_error**2 * looseness)
+        self._declared = grams[:, None].astype(np.float32)
 
-    def log(self, masses: Floats, choices: Floats) -> Floats:
-        """`masses` is leaf x candidate. Each row of `choices` serves an equal run of candidates."""
-        tuning, grams = self._tuning, masses.astype(np.float32)
-        expected = self._contents @ grams
+    def log(self, masses: np.ndarray, choices: Floats) -> np.ndarray:
+        """`masses` is leaf x candidate. The rows of `choices` serve the candidates in turn."""
+        tuning, count = self._tuning, len(self._declared)
+        expected = self._contents @ masses
+        by_turn = expected.reshape(count, -1, len(choices))
         for leaf, offsets in self._alternatives.items():
-            picked = offsets[:, (choices[:, leaf] * offsets.shape[1]).astype(int)]
-            expected += np.repeat(picked, grams.shape[1] // len(choices), axis=1) * grams[leaf]
-        gaps, squares = (expected - self._declared) ** 2, grams**2
-        natural = self._variances @ squares
-        modelled = (tuning.ingredient_error * self._contents) ** 2 @ squares + (
-            tuning.recipe_error * expected
-        ) ** 2
-        loose = self._student(gaps, natural + modelled, tuning.label_error)
-        faithful = self._student(gaps, natural, tuning.faithful_error)
-        return np.logaddexp(loose, faithful + np.float32(np.log(tuning.faithful_odds)))
-
-    def _student(self, squared_gaps: np.ndarray, variance: np.ndarray, label_error: float) -> np.ndarray:
-        variance = (variance + (label_error * self._tolerances + self._slack) ** 2) * self._looseness
-        freedom = self._tuning.degrees_of_freedom
-        surprise = np.log(1 + (squared_gaps / variance).sum(axis=0) / freedom)
-        return -0.5 * ((freedom + len(variance)) * surprise + np.log(variance).sum(axis=0))
+            picked = offsets.take((choices[:, leaf] * offsets.shape[1]).astype(int), axis=1)
+            by_turn += picked[:, None] * masses[leaf].reshape(-1, len(choices))
+        variances = self._per_mass @ np.square(masses)
+        variances += self._least
+        variances[0] += self._per_content * np.square(expected)
+        expected -= self._declared
+        surprise = np.log(1 + (np.square(expected) / variances).sum(axis=1) / tuning.degrees_of_freedom)
+        logs = -0.5 * ((tuning.degrees_of_freedom + count) * surprise + np.log(variances).sum(axis=1))
+        logs[1] += math.log(tuning.faithful_odds)
+        larger = np.maximum(logs[0], logs[1])
+        return larger + np.log(np.exp(logs - larger).sum(axis=0))

@@ -1,53 +1,156 @@
-"""What an ingredient's id says about it. The word lists are model-labelled."""
+"""What an ingredient's name says about it: its form, its state, and whether it is minor.
+
+The word lists are model-labelled. They hold slugs in English, French, German, Spanish and Italian.
+"""
 
 import re
-from collections.abc import Iterator
+from functools import lru_cache
 
-from tradewind.food.categories import slug
+ADDITIVE = 0.007
+"""The usual ceiling of an additive or a spice."""
+FLAVOURING, BROTH, PLANT_DRINK, PLANT_MEAT = "flavouring", "broth", "plant drink", "plant meat"
+OIL, ANIMAL_FAT, JUICE = "oil", "animal fat", "juice"
+DRIED, POWDER, CONCENTRATED, REHYDRATED, COOKED = "dried", "powder", "concentrated", "rehydrated", "cooked"
 
-_MOST_WORDS = 5
-_NOUN_FIRST = ("fr", "es", "it", "pt", "ro")
-# "Sugar-free gum" is no sugar, and "contains milk" is a warning.
-_NOT_A_FOOD = re.compile(
-    r"\b(no|non|free|without|sans|contains?|contient|traces?|and|or|et|ou|with|of|from|in|as|for|to)\b"
+
+def words(alternatives: str) -> re.Pattern[str]:
+    """Finds any of the alternatives as whole words of a slug."""
+    return re.compile(rf"\b(?:{'|'.join(alternatives.split())})\b")
+
+
+_PLANTS = (
+    r"(?:oats?|rice|soya?|soja|almonds?|cashews?|hazelnuts?|hemp|pea|spelt|nut|plant|plant-based|vegan"
+    r"|avoine|riz|amandes?|vegetale?|avena|arroz|riso|soia|almendras?|mandorl[ae]|hafer|reis|mandel)"
 )
-# A banana pepper is no spice, and peanut butter no butter.
-_NEEDS_ITS_QUALIFIER = ("pepper", "peppers", "butter", "pate")
+_ANIMALS = (
+    r"(?:beef|veal|pork|chicken|duck|goose|turkey|lamb|mutton|bacon|poultry|animale?"
+    r"|boeuf|porc|poulet|canard|oie|volaille|cerdo|pollo|maiale|suino|schweine|rinder|huhner|enten)"
+)
+_MEATS = r"(?:meat|beef|chicken|pork|bacon|ham|mince|sausages?|burgers?|steaks?|fish|tuna)"
+# The first that fits is the form: "chicken flavour" is no broth, and "beef fat" no oil.
+_FORMS = {
+    BROTH: words(r"broths? stocks? bouillons? fonds? fumet \w*bruhe caldo brodo"),
+    FLAVOURING: words(r"flavou?r(?:ing)?s?$ aromes? aromi \w*aroma aromas \w*aromen essential-oil essence"),
+    PLANT_DRINK: words(
+        rf"{_PLANTS}-?(?:based-)?(?:milk|drink|beverage|base|cream|yogh?urt|milch)$"
+        rf" (?:lait|boisson|leche|bebida|latte|bevanda)-(?:d|de|di|a-l|au|di)-{_PLANTS}"
+    ),
+    PLANT_MEAT: words(
+        rf"(?:vegan|vegetarian|veggie|plant-based|meatless|meat-free|soya?|mock)-{_MEATS} {_MEATS}-substitute"
+    ),
+    "gelatine": words(r"bones?$ collagen casings? gut boyaux? gelatine?"),
+    ANIMAL_FAT: words(
+        rf"{_ANIMALS}-?(?:fat|fett|dripping) (?:gras|graisse|grasa|grasso)-d\w?-{_ANIMALS} tallow"
+    ),
+    OIL: words(
+        r"(?<!in-)oils?$ ^oils? (?<!low-)(?<!reduced-)(?<!milk-)(?<!butter-)(?<!\d-)fats?$"
+        r" shortening ^huiles?"
+        r" ^graisses? ^matieres?-grasses?-veg\w+ ^aceites? ^grasas? ^olio? ^grass[oi] \w*[^aeioct]ole?$"
+    ),
+    "vinegar": words(r"vinegars?$ ^vinaigre \w*essig ^vinagre ^aceto"),
+    "starch": words(r"\w*starch(?:es)?$ ^amidons? ^fecule \w*starke ^almidon ^amido"),
+    "syrup": words(r"(?<!in-)syrups?$ ^sirop \w*sirup ^jarabe ^sciroppo"),
+    "lecithin": words(r"\w*lecithin(?:e|s|es)? lecitin[ae]s?"),
+    "fiber": words(r"fib(?:er|re)s? \w*fasern? fibras?"),
+    "protein": words(r"proteins?(?:-isolate|-concentrate)?$ ^proteines? ^proteinas?"),
+    "flour": words(r"flours?$ ^farines? \w*mehl ^harinas? ^farina"),
+    JUICE: words(r"juices? ^jus \w*saft ^zumo ^jugo ^succo must"),
+}
+STATES = {
+    REHYDRATED: words(
+        r"rehydrated reconstituted from-(?:a-)?concentrates? rehydratee?s? reconstituee?s?"
+        r" a-base-de-(?:jus-)?concentres? aus-\w*konzentrat rehidratad[oa]s? reidratat[aeio] da-concentrato"
+    ),
+    POWDER: words(r"powder(?:ed|s)? solids (?:en-)?poudre pulver (?:en-)?polvo (?:in-)?polvere"),
+    DRIED: words(
+        r"(?:freeze-|sun-|air-|spray-)?dried dry(?!-(?:roasted|cured|white|wine|cider|sausage))"
+        r" dehydrated desiccated sechee?s? secs? deshydratee?s? lyophilisee?s? \w*getrocknete?[nrs]?"
+        r" deshidratad[oa]s? desecad[oa]s? sec[oa]s? essiccat[aeio] disidratat[aeio] secc(?:a|o|hi|he)"
+    ),
+    CONCENTRATED: words(
+        r"concentrate[ds]? condensed evaporated concentree?s? konzentrat konzentrierte?[nrs]?"
+        r" concentrad[oa]s? concentrat[aio]"
+    ),
+    COOKED: words(r"(?:pre-?)?cooked boiled (?:pre)?cuite?s? gekochte?[nrs]? cocid[oa]s? cott[aeio]"),
+}
 _BULK = r"e(42[0-2]|95[3]|96[4-8]|12\d\d|14\d\d|414|428)"
+FUNCTIONS = words(
+    r"colou?r(?:ing|ant)?s? preservatives? antioxidants? acids? acidity-regulators? acidifiers? acidulants?"
+    r" emulsifiers? stabili[sz]ers? thickeners? humectants? sweeteners? flavou?r-enhancers?"
+    r" (?:raising|leavening|gelling|glazing|firming|anti-?caking|thickening|bulking|flour-treatment)-agents?"
+    r" conservateurs? antioxydants? acidifiants? correcteurs?-d-acidite emulsifiants? stabilisants?"
+    r" epaississants? gelifiants? edulcorants? exhausteurs?-de-gout poudres?-a-lever agents?-d-enrobage"
+    r" humectants? farbstoffe? konservierungsstoffe? antioxidationsmittel sauerungsmittel"
+    r" saureregulator(?:en)?"
+    r" emulgator(?:en)? stabilisator(?:en)? verdickungsmittel geliermittel sussungsmittel sussstoffe?"
+    r" backtriebmittel geschmacksverstarker uberzugsmittel feuchthaltemittel"
+    r" colorant(?:es?|i) conservant(?:es?|i)"
+    r" conservador(?:es)? antioxidantes? acidulantes? emulgentes? emulsionant(?:es?|i) estabilizantes?"
+    r" espesantes? edulcorant(?:es?|i) gasificantes? antiossidant[ei] acidificant[ei] stabilizzant[ei]"
+    r" addensant[ei] agent[ei]-lievitant[ei] correttor[ei]-di-acidita"
+)
+"""What an additive is for."""
 _MINOR = (
-    (re.compile(r"^en:((.*-)?salt|sodium-chloride|(baker-s-|dry-)?yeast)$"), 0.015),
+    (re.compile(r"^en:((.*-)?salt|sodium-chloride|(baker-s-|dry-)?yeast(-extract)?)$"), 0.015),
     (re.compile(rf"^en:(?!{_BULK})e\d{{3,4}}[a-z]*$"), 0.005),
-    (re.compile(r"flavou?r(ing)?s?$|^fr:aromes?\b|^en:(vanillin|caffeine|enzyme|rennet)$|ferments?$"), 0.005),
     (
         re.compile(
-            r"^en:(vitamins?(-.*)?|minerals|thiamin.*|folic-acid|.*iron|colour|preservative|antioxidant)$"
+            r"flavou?r(ing)?s?$|^fr:aromes?\b|ferments?$|cultures?$|rennet$|essential-oil$"
+            r"|^en:(vanillin|caffeine|enzyme|menthol|(sodium|potassium|calcium)-(?!caseinate).*)$"
+        ),
+        0.005,
+    ),
+    (
+        re.compile(
+            r"^en:(vitamins?(-.*)?|minerals|thiamin.*|folic-acid|.*iron|ferr(ous|ic)-.*|calcium|zinc.*"
+            r"|cholecalciferol|colour|preservative|antioxidant)$"
         ),
         0.002,
     ),
-    (re.compile(r"^en:(acid|acidity-regulator|emulsifier|stabiliser|thickener|.*-agent|.*lecithin)$"), 0.007),
-    (re.compile(r"^en:(spice|herb|(black-|white-)?pepper|cinnamon|nutmeg|vanilla(-extract)?)$"), 0.007),
-    (re.compile(r"^en:(garlic|parsley|chives|coriander|thyme|mustard|lemon-juice|shallot)$"), 0.025),
+    (
+        re.compile(r"^en:(acid|acidity-regulator|emulsifier|stabiliser|thickener|.*-agent|.*lecithin)$"),
+        ADDITIVE,
+    ),
+    (
+        re.compile(
+            r"^en:(spice|herb|(black-|white-|cayenne-)?pepper|cinnamon|nutmeg|(natural-)?vanilla|paprika"
+            r"|turmeric|cumin|clove|cardamom|allspice|oregano|rosemary|bay-leaf)(-extract|-powder|-seeds)?$"
+        ),
+        ADDITIVE,
+    ),
+    (re.compile(r"^en:(garlic|parsley|chives|coriander|thyme|mustard|lemon-juice|shallot|curry)$"), 0.025),
 )
+_BINDERS = re.compile(r"(milk|whey|cream|egg).*powder|(milk|whey)-protein|starch$|^en:(whey|lactose|e428)$")
 
 
+@lru_cache(maxsize=50_000)
 def usual_ceiling(ingredient: str) -> float | None:
     """The share of a recipe that salt, an additive or a seasoning seldom passes."""
-    return next((share for pattern, share in _MINOR if pattern.search(ingredient)), None)
+    return next((share for pattern, share in _MINOR if pattern.search(ingredient[:100])), None)
 
 
-def candidate_names(unknown_id: str) -> Iterator[str]:
-    """The id as a name, then with ever fewer qualifiers: `en:diced-fuji-apples` ends at `en:apple`."""
-    language, _, text = unknown_id.rpartition(":")
-    words = slug(text).split("-")
-    phrases = [words]
-    if len(words) <= _MOST_WORDS and not _NOT_A_FOOD.search(" ".join(words)):
-        cuts = range(1, len(words))
-        shorter = (words[:-cut] if language in _NOUN_FIRST else words[cut:] for cut in cuts)
-        phrases += [phrase for phrase in shorter if phrase[0] not in _NEEDS_ITS_QUALIFIER]
-    for phrase in map("-".join, phrases):
-        singular = (phrase.removesuffix("s"), phrase.removesuffix("es"), re.sub("ies$", "y", phrase))
-        yield from (
-            f"{language or 'en'}:{form}" for form in dict.fromkeys((phrase, *singular)) if len(form) > 2
-        )
-    if language not in ("", "en"):  # many labels are filed under the wrong language
-        yield from (f"en:{form}" for form in (slug(text), slug(text).removesuffix("s")))
+def is_additive(ingredient: str) -> bool:
+    return (usual_ceiling(ingredient) or 1) <= ADDITIVE
+
+
+@lru_cache(maxsize=50_000)
+def is_binder(ingredient: str) -> bool:
+    """A powder that thickens a wet food, and is the bulk only of a dry one."""
+    return bool(_BINDERS.search(ingredient[:100]))
+
+
+@lru_cache(maxsize=50_000)
+def form_of(name: str) -> str | None:
+    """What was made from the food that an id or a slug names, if it is no longer that food."""
+    return _first(_FORMS, name)
+
+
+@lru_cache(maxsize=50_000)
+def state_of(name: str) -> str | None:
+    """Whether water was taken from the food or added to it."""
+    return _first(STATES, name)
+
+
+def _first(patterns: dict[str, re.Pattern[str]], name: str) -> str | None:
+    text = name.rpartition(":")[2][:100]
+    return next((key for key, pattern in patterns.items() if pattern.search(text)), None)

@@ -5,6 +5,14 @@ MAIN = ("proteins", "carbohydrates", "fat", "fiber", "salt")
 ON_LABELS = (*MAIN, "sugars", "saturated-fat")
 NUTRIENTS = (*ON_LABELS, "other", "water", "ash")
 WATER_COLUMN = NUTRIENTS.index("water")
+SPELLINGS = {
+    "proteins": ("protein",),
+    "carbohydrates": ("carbohydrate", "carbs"),
+    "fiber": ("fibre",),
+    "sugars": ("sugar",),
+    "saturated-fat": ("saturates",),
+}
+"""What else people call them."""
 
 _LEAST_TOLERANCE = {"fat": 1.5, "saturated-fat": 0.8, "salt": 0.375}
 _PROPORTIONAL_FROM = {"saturated-fat": 4.0, "salt": 1.25}

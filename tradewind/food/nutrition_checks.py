@@ -19,6 +19,7 @@ _FERMENTS = {
     "fr:ferments-lactiques-dont-lactobacillus-casei", "es:bifidobacterias-y-otros-fermentos-lacticos",
 }  # fmt: skip
 _WATER_LOSS = {"en:cheeses": 0.9, "en:butters": 0.99}
+_LACTOSE = 6.0  # g in 100 g, which concentrated milk would pass
 _BREWED = {"18003", "11015"}  # coffee and pepper, whose labels describe the drink or a pinch
 _DOUBTS = ("over-105", "over-1000", "very-high-for-category", "very-low-for-category")
 _DISCARDED_BY_TAG = {
@@ -37,12 +38,20 @@ def check_processing(label: Label, use_nutrition: bool) -> None:
     """Fermenting, draining and churning take away more than water."""
     if not use_nutrition:
         return
+    agents = sorted({node.id for node in walk(label.ingredients)} & _FERMENTS)
+    is_milk = any(word in label.ingredients[0].id for word in ("milk", "cream"))
+    if label.maximum_evaporation and is_milk and label.nutrition.get("carbohydrates", 100) < _LACTOSE:
+        label.is_drained = True
+        if label.nutrition.get("proteins", 0) > _LACTOSE:
+            label.maximum_evaporation = _WATER_LOSS["en:cheeses"]
+        _discard(label, ("carbohydrates", "sugars"), "The product has lost its whey, like a cheese")
     if "en:fermented-foods" in label.categories:
         _discard(label, ("carbohydrates", "sugars"), "The product is a fermented food")
-    if agents := sorted({node.id for node in walk(label.ingredients)} & _FERMENTS):
+    if agents:
         _discard(label, ("carbohydrates", "sugars"), f"The product has a fermentation agent, {agents[0]}")
     if losses := [(loss, category) for category, loss in _WATER_LOSS.items() if category in label.categories]:
         label.maximum_evaporation, category = max(losses)
+        label.is_drained = True
         label.warn(f"The product is in {category}, so maximum_evaporation is {label.maximum_evaporation}.")
     if "en:butters" in label.categories:
         _discard(label, ("proteins", "carbohydrates", "sugars", "fiber", "salt"), "Butter leaves buttermilk")
@@ -63,21 +72,18 @@ def check_nutrition(label: Label, table: IngredientTable, use_nutrition: bool) -
     if total > 105:
         _discard(label, ON_LABELS, "The nutrition table cannot be per 100 g")
     for tag in label.quality_tags:
-        if doubted := [n for n in _DISCARDED_BY_TAG.get(tag, ()) if n in label.nutrition]:
-            _discard(label, doubted, f"The product is tagged {tag}")
+        if tag in _DISCARDED_BY_TAG:
+            _discard(label, _DISCARDED_BY_TAG[tag], f"The product is tagged {tag}")
 
     first, *others = leaves(label.ingredients)
     if not others and total <= 10 and _BREWED.intersection(label.agribalyse_codes):
         own = dict(zip(NUTRIENTS, table[first.id].nutrients[0].tolist(), strict=True))
         label.nutrition = {nutrient: own[nutrient] for nutrient in MAIN if not isnan(own[nutrient])}
         label.warn("For coffee or pepper, the ingredient's own nutrients replace the label's.", UNRELIABLE)
-    if not label.nutrition:
-        label.warn(
-            "The product has no usable nutrition data, so the estimate rests on order alone.", UNRELIABLE
-        )
 
 
 def _discard(label: Label, nutrients: Iterable[str], why: str, reliability: int = 1) -> None:
-    nutrients = list(nutrients)
+    if not (nutrients := [name for name in nutrients if name in label.nutrition]):
+        return
     label.nutrition = {name: grams for name, grams in label.nutrition.items() if name not in nutrients}
     label.warn(f"{why}; not used: {', '.join(nutrients)}.", reliability)

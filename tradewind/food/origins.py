@@ -1,6 +1,7 @@
 """Ingredients that take the score of a country's market or process in place of the table's average."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import polars as pl
 
@@ -78,7 +79,7 @@ def find_origins(
     mixture: Mixture, table: IngredientTable, categories: list[str], country: str | None
 ) -> tuple[list[Origin], list[str]]:
     """A declared origin goes before the country of sale. Also returns what could not be used, and why."""
-    if table.frames[INGREDIENT_ORIGINS].is_empty():
+    if not table.origins:
         return [], ["No ingredient is linked to a regionalized product, so the country was not used."] * bool(
             country
         )
@@ -86,15 +87,19 @@ def find_origins(
     country = country or (_iso2(sold_in[0]) if len(sold_in) == 1 else None)
     origins, notes = [], []
     for leaf, node in enumerate(mixture.leaves[: mixture.listed]):
-        if not (rows := table.rows(INGREDIENT_ORIGINS, node.id)):
+        if not (places_of := table.origins.get(node.id)):
+            continue
+        if node.food.has_impacts and node.food is not table[node.id] and table[node.id].has_impacts:
+            notes.append(f"The origins of {node.id} are those of the fresh food, and were not used.")
             continue
         # A declared origin that has no process is still not the local market, so the average stays.
         role, place = ("grown", _iso2(node.origin)) if node.origin else ("sold", country)
-        here = [row[3:] for row in rows if row[1:3] == (role, place) and row[3] in categories]
+        rows = places_of.get((role, place or ""), [])
+        here = [row for row in rows if row[0] in categories]
         factors = {
             category: amount
             for category, method, unit, amount, *_ in here
-            if slug(method) == slug(table.methods[category] or "") and same_unit(unit, table.units[category])
+            if _same_scale(method, unit, table.methods[category], table.units[category])
         }
         notes += [
             f"Origins were not used for {category}: the store has {method} in {unit}, "
@@ -105,11 +110,17 @@ def find_origins(
         if place and factors:
             basis = "declared origin" if node.origin else "country of sale"
             origins.append(Origin(leaf, place, basis, here[0][-2], here[0][-1], factors))
-        elif not any(row[1:3] == (role, place) for row in rows) and (node.origin or place):
+        elif not rows and (node.origin or place):
             notes.append(f"The store has no process for {node.id} in {node.origin or place}.")
     return origins, list(dict.fromkeys(notes))
 
 
+@lru_cache(maxsize=1000)
+def _same_scale(method: str, unit: str, other_method: str | None, other_unit: str) -> bool:
+    return slug(method) == slug(other_method or "") and same_unit(unit, other_unit)
+
+
+@lru_cache(maxsize=10_000)
 def _iso2(tag: str) -> str | None:
     """From a name, a code, or a tag such as `en:united-states`. Several countries are none."""
     name = tag.partition(":")[2].replace("-", " ") if ":" in tag else tag

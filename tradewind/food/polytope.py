@@ -4,7 +4,7 @@ import numpy as np
 from numpy.random import Generator
 
 from tradewind.errors import RecipeCreationError, SolverTimeoutError
-from tradewind.food.table import Floats
+from tradewind.food.ingredient import Floats
 
 _THINNEST = 1e-7
 _OUT_OF_TIME = 1

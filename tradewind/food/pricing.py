@@ -1,59 +1,92 @@
 """The impacts of drawn recipes."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 from numpy.random import Generator
 from scipy.special import ndtri
 
+from tradewind.food.ingredient import DISTRIBUTIONS, Floats
 from tradewind.food.mixture import Draws, Mixture
 from tradewind.food.options import Options
-from tradewind.food.table import DISTRIBUTIONS, Floats
 
 
-class Priced(NamedTuple):
-    """Both have a row for each draw and a column for each category."""
+@dataclass(frozen=True)
+class Factors:
+    """Per kg; NaN where there is none. A leaf is one food in all categories."""
 
-    totals: Floats
-    by_leaf: Floats
-    """Leaves first. An ingredient without a factor has the average of those with one."""
+    usual: Floats
+    """Leaf x category."""
+    drawn: dict[int, Floats]
+    """Draw x category, for the leaves whose factor differs between draws."""
+    noise: Floats | float
+    """Draw x leaf."""
+
+    @classmethod
+    def draw(
+        cls, mixture: Mixture, columns: list[int], draws: Draws, options: Options, rng: Generator
+    ) -> Self:
+        usual = np.array([ingredient.impacts for ingredient in mixture.ingredients])[:, columns]
+        if not options.use_ingredients_impact_uncertainty:
+            return cls(usual, {}, 1.0)
+        drawn = {}
+        for leaf, ingredient in enumerate(mixture.ingredients):
+            if not ingredient.distributions.size:
+                continue
+            choices = draws.choices[:, leaf]
+            if (points := ingredient.points) is not None:
+                drawn[leaf] = points[:, columns].take((choices * len(points)).astype(int), axis=0)
+            else:
+                values = _from_distributions(ingredient.distributions[columns], choices, rng)
+                drawn[leaf] = np.where(np.isnan(values), usual[leaf], values)
+        spread = options.impact_gsd
+        return cls(usual, drawn, spread ** rng.standard_normal(draws.shares.shape) if spread > 1 else 1.0)
+
+    def replaced(self, own: dict[int, Floats]) -> "Factors":
+        """`own` gives some leaves other factors, in the categories where it is not NaN."""
+        usual, drawn = self.usual.copy(), dict(self.drawn)
+        for leaf, factors in own.items():
+            usual[leaf] = np.where(np.isnan(factors), usual[leaf], factors)
+            if leaf in drawn:
+                drawn[leaf] = np.where(np.isnan(factors), drawn[leaf], factors)
+        return Factors(usual, drawn, self.noise)
 
 
-def draw_factors(
-    mixture: Mixture, columns: list[int], draws: Draws, options: Options, rng: Generator
-) -> Floats:
-    """Leaf x draw x category, per kg; NaN where there is none. A leaf is one food in all categories."""
-    count = len(draws.mass)
-    factors = np.empty((len(mixture.leaves), count, len(columns)))
-    for leaf, ingredient in enumerate(mixture.ingredients):
-        factors[leaf] = ingredient.impacts[columns]
-        if options.use_ingredients_impact_uncertainty and ingredient.distributions.size:
-            drawn = _from_distributions(ingredient.distributions[columns], draws.choices[:, leaf], rng)
-            factors[leaf] = np.where(np.isnan(drawn), factors[leaf], drawn)
-    if options.use_ingredients_impact_uncertainty and options.impact_gsd > 1:
-        factors *= options.impact_gsd ** rng.standard_normal((len(factors), count, 1))
-    return factors
+class Priced:
+    """x = sum of m a, for `quantity` grams of product. A leaf without an a has the average of the others."""
 
+    def __init__(self, factors: Factors, draws: Draws, quantity: float, listed: int) -> None:
+        self._kilograms = draws.shares * (draws.mass * (quantity / 1000))[:, None]
+        self._noisy, self._lacking = self._kilograms * factors.noise, np.isnan(factors.usual)
+        self._fixed = np.where(self._lacking, 0, factors.usual)
+        self._fixed[list(factors.drawn)] = 0
+        self._drawn = {
+            leaf: self._noisy[:, leaf, None] * (np.nan_to_num(drawn) if self._lacking[leaf].any() else drawn)
+            for leaf, drawn in factors.drawn.items()
+        }
+        self.totals: Floats = sum(self._drawn.values(), self._noisy @ self._fixed)
+        """Draw x category."""
+        self._average = None
+        if self._lacking.any():
+            # Water that the label does not list says nothing about what an unknown ingredient is like.
+            of_listed = self.totals - self._noisy[:, listed:] @ self._fixed[listed:]
+            self._average = of_listed / (self._kilograms[:, :listed] @ (1.0 - self._lacking[:listed]))
+            self.totals = self.totals + (self._kilograms @ self._lacking.astype(float)) * self._average
 
-def price(factors: Floats, draws: Draws, quantity: float, listed: int) -> Priced:
-    """x = (sum of m a) * (total mass / mass with a known a), for `quantity` grams of product."""
-    kilograms = (draws.shares * draws.mass[:, None]).T * quantity / 1000
-    known = ~np.isnan(factors[:, 0])
-    by_leaf = kilograms[:, :, None] * factors
-    if not known.all():
-        np.copyto(by_leaf, 0, where=~known[:, None])
-        # Water that the label does not list says nothing about what an unknown ingredient is like.
-        average = by_leaf[:listed].sum(axis=0) / (kilograms[:listed].T @ known[:listed])
-        for leaf in np.flatnonzero(~known.all(axis=1)):
-            by_leaf[leaf] += kilograms[leaf, :, None] * average * ~known[leaf]
-    return Priced(by_leaf.sum(axis=0), by_leaf)
+    def by_leaf(self, weights: Floats) -> Floats:
+        """Leaf x category: what each leaf brings, summed over the draws with a weight for each total."""
+        sums = (self._noisy.T @ weights) * self._fixed
+        for leaf, brought in self._drawn.items():
+            sums[leaf] = np.einsum("dc,dc->c", brought, weights)
+        if self._average is not None:
+            sums += (self._kilograms.T @ (weights * self._average)) * self._lacking
+        return sums
 
 
 def _from_distributions(distributions: Floats, choices: Floats, rng: Generator) -> Floats:
     counts = (~np.isnan(distributions[:, :, 0])).sum(axis=1)
     shape, first, second, mode = distributions.T
-    if (counts == len(shape)).all() and not shape.any() and (first == second).all():  # single points
-        return first[(choices * len(shape)).astype(int)]
     picked = (choices[:, None] * counts).astype(int), np.arange(len(counts))
     shape, first, second, mode = (part[picked] for part in (shape, first, second, mode))
     luck = rng.uniform(1e-12, 1 - 1e-12, (len(choices), 1))

@@ -5,22 +5,30 @@ Arrays have a row for each ingredient and a column for each recipe.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
+from scipy.special import ndtri
 
+from tradewind.food.ingredient import Floats
 from tradewind.food.label import Node
 from tradewind.food.mixture import MOST_ADDED_WATER, Mixture
-from tradewind.food.names import usual_ceiling
+from tradewind.food.names import POWDER, is_binder, usual_ceiling
+from tradewind.food.nutrients import WATER_COLUMN
 from tradewind.food.percentages import FREE_ORDER_BELOW, declared_range, ordered
-from tradewind.food.table import Floats
+from tradewind.food.table import WATER
 from tradewind.food.tuning import Tuning
 
 _ROUNDOFF = 1e-9
 _NEWTON_STEPS = 4
 _NO_CEILING = 1e3
 _LONG_LIST = 30
+_LEAST_LOG = -16.0
+_WET, _BINDER = 75.0, 0.02
+_STEPS = 2**16
+_NORMAL = ndtri((np.arange(_STEPS) + 0.5) / _STEPS).astype(np.float32)
 
 
 @dataclass(frozen=True)
@@ -33,10 +41,8 @@ class _List:
     low: Floats
     high: Floats
     ceilings: list[tuple[int, float]]
-
-    @property
-    def is_free(self) -> bool:
-        return not (self.low.any() or (self.high < 1).any() or any(node.percent for node in self.nodes))
+    is_free: bool
+    """No percentage bears on it."""
 
 
 class Prior:
@@ -45,19 +51,26 @@ class Prior:
         self._top = self._plan(mixture.label.ingredients, top_level=True)
 
     def draw(self, count: int, rng: Generator) -> tuple[Floats, NDArray[np.bool_]]:
-        """Shares by leaf, and whether each recipe keeps every percentage."""
-        water = self._added_water(count, rng) if self._mixture.adds_water else np.zeros(count)
-        rows: list[Floats] = []
-        sound = np.ones(count, bool)
-        self._split(self._top, 1 - water, rng, rows, sound)
-        return np.array([*rows, water] if self._mixture.adds_water else rows), sound
+        """Shares by leaf, and whether each recipe keeps every percentage.
+
+        Only percentages need double precision; without them, single precision halves the work.
+        """
+        mixture = self._mixture
+        shares = np.empty((len(mixture.leaves), count), np.float32 if self._top.is_free else np.float64)
+        total, sound = np.ones(count, shares.dtype), np.ones(count, bool)
+        if mixture.adds_water:
+            shares[-1] = self._added_water(count, rng)
+            total -= shares[-1]
+        self._split(self._top, total, rng, shares, sound)
+        return shares, sound
 
     def _plan(self, nodes: Sequence[Node], top_level: bool = False) -> _List:
         parts = [self._plan(node.children) if node.children else None for node in nodes]
         chain, capped = ordered(nodes, top_level) if self._keep_order else ([], [])
         low, high = np.zeros((len(nodes), 1)), np.full((len(nodes), 1), _NO_CEILING)
         high[capped] = FREE_ORDER_BELOW / 100
-        for at, (node, inner) in enumerate(zip(nodes, parts, strict=True)):
+        is_free = not any(node.percent for node in nodes) and all(inner.is_free for inner in parts if inner)
+        for at, (node, inner) in enumerate(() if is_free else zip(nodes, parts, strict=True)):
             if node.percent and not node.of_parent:
                 low[at], high[at] = declared_range(node)
             if inner:
@@ -65,54 +78,79 @@ class Prior:
                     np.maximum(low[at], inner.low.sum()),
                     np.minimum(high[at], inner.high.sum()),
                 )
-        _pass_along(low, high, chain)
+        if not is_free:
+            _pass_along(low, high, chain)
         # What comes first is the bulk of its list, be it salt.
-        minor = ((at, usual_ceiling(node.id)) for at, node in enumerate(nodes) if at and not node.percent)
-        return _List(nodes, parts, chain, low, high, [(at, share) for at, share in minor if share])
+        is_wet = nodes[0].food.nutrients[0, WATER_COLUMN] > _WET and nodes[0].id != WATER
+        minor = ((at, _ceiling(node, is_wet)) for at, node in enumerate(nodes) if at and not node.percent)
+        ceilings = list(islice(((at, share) for at, share in minor if share), 2))
+        return _List(nodes, parts, chain, low, high, ceilings, is_free)
 
     def _added_water(self, count: int, rng: Generator) -> Floats:
         """Mostly little, but as much as the percentages leave over."""
-        top = self._top
+        top, little = self._top, MOST_ADDED_WATER * np.square(np.square(rng.random(count, np.float32)))
+        if top.is_free:
+            return little
         printed = np.array([[(node.percent or np.nan) / 100] for node in top.nodes])
         least, most = (1 - np.where(np.isnan(printed), end, printed).sum() for end in (top.high, top.low))
-        wanted = np.clip(MOST_ADDED_WATER * rng.random(count) ** 4, least, most)
+        wanted = np.clip(little.astype(float), least, most)
         return np.clip(wanted, 0, MOST_ADDED_WATER)
 
-    def _split(
-        self, siblings: _List, total: Floats, rng: Generator, rows: list[Floats], sound: NDArray
-    ) -> None:
-        shares = self._shape(siblings, len(total), rng) * total
+    def _split(self, siblings: _List, total: Floats, rng: Generator, rows: Floats, sound: NDArray) -> None:
+        shares = self._shape(siblings, len(total), rng).astype(rows.dtype, copy=False)
+        shares *= total / shares.sum(axis=0)
         if not siblings.is_free:
             low, high = _bounds(siblings, total, rng)
             sound &= _can_hold(low, high, total)
             shares = _fitted(shares, low, np.maximum(high, low), total)
-        for share, inner in zip(shares, siblings.parts, strict=True):
+        for node, share, inner in zip(siblings.nodes, shares, siblings.parts, strict=True):
             if inner:
                 self._split(inner, share, rng, rows, sound)
             else:
-                rows.append(share)
+                rows[self._mixture.columns_of(node)] = share
 
     def _shape(self, siblings: _List, count: int, rng: Generator) -> Floats:
-        """Falling shares that sum to 1."""
+        """Falling sizes, of which the first is 1."""
         tuning, size = self._tuning, len(siblings.nodes)
         if size == 1:
-            return np.ones((1, count))
+            return np.ones((1, count), np.float32)
         # Sums of E_j / j from the end are sorted exponentials (Renyi), so nothing needs sorting.
-        # Single precision halves the cost of the random numbers and of the powers.
-        shape = rng.standard_exponential((size, count), np.float32) + np.float32(1e-6)
-        shape /= np.arange(1, size + 1, dtype=np.float32)[:, None]
+        shape = np.log(_uniform((size, count), rng))
+        shape *= -1 / np.arange(1, size + 1, dtype=np.float32)[:, None]
         for at in range(size - 2, -1, -1):
             shape[at] += shape[at + 1]
-        steepness = np.exp(tuning.steepness_spread * rng.standard_normal(count, np.float32))
+        steepness, *luck = _NORMAL.take(_bits((1 + len(siblings.ceilings), count), rng))
+        steepness = np.exp(tuning.steepness_spread * steepness)
         steepness *= tuning.steepness + tuning.steepening * min(size, _LONG_LIST)
-        shape = np.exp(np.log(shape / shape[0]) * steepness)
-        shape /= shape.sum(axis=0)
+        shape /= shape[0].copy()
+        np.log(shape, out=shape)
+        shape *= steepness
+        np.exp(np.maximum(shape, _LEAST_LOG, out=shape), out=shape)
         # Salt or an additive usually marks where the small amounts begin; now and then it does not.
-        for at, usual in siblings.ceilings[:2]:
-            ceiling = usual * np.exp(1.2 * rng.standard_normal(count, np.float32))
+        whole = shape.sum(axis=0)
+        for (at, usual), normal in zip(siblings.ceilings, luck, strict=True):
+            ceiling = usual * whole * np.exp(1.2 * normal)
             shape[at:] *= ceiling / np.maximum(shape[at], ceiling)
-        shares = np.minimum.accumulate(shape, axis=0).astype(np.float64) + 1e-12
-        return shares / shares.sum(axis=0)
+        return shape
+
+
+def _bits(shape: tuple[int, int], rng: Generator) -> NDArray[np.uint16]:
+    """Sixteen bits are fine enough for a prior, and four of them cost one random number."""
+    count = shape[0] * shape[1]
+    return np.asarray(rng.bit_generator.random_raw(count // 4 + 1)).view(np.uint16)[:count].reshape(shape)
+
+
+def _uniform(shape: tuple[int, int], rng: Generator) -> NDArray[np.float32]:
+    values = _bits(shape, rng).astype(np.float32)
+    values += 0.5
+    values *= 1 / _STEPS
+    return values
+
+
+def _ceiling(node: Node, in_wet_food: bool) -> float | None:
+    if in_wet_food and not node.children and (is_binder(node.id) or node.state == POWDER):
+        return usual_ceiling(node.id) or _BINDER
+    return usual_ceiling(node.id) or (FREE_ORDER_BELOW / 200 if node.is_small else None)
 
 
 def _pass_along(low: Floats, high: Floats, chain: list[int]) -> None:

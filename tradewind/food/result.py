@@ -1,17 +1,22 @@
 """A run as the result that users get: plain numbers and texts, under PEFAP's keys and a few more."""
 
-from collections import defaultdict
+import math
 from collections.abc import Iterator, Sequence
-from copy import deepcopy
+from itertools import compress
 from typing import Any
 
 import numpy as np
+from scipy.special import expit, logit
 
+from tradewind.food.categories import CATEGORIES
+from tradewind.food.ingredient import Floats
 from tradewind.food.label import Node
 from tradewind.food.options import Options
-from tradewind.food.simulation import TRUSTED_SIZE, Run, has_one_sign, log_sizes
-from tradewind.food.statistics import effective_size, mean_interval, quantiles, running_intervals
-from tradewind.food.table import Floats, IngredientTable
+from tradewind.food.reliability import Doubt, doubt_of, is_misfit, reliability
+from tradewind.food.simulation import TRUSTED_SIZE, Run
+from tradewind.food.statistics import effective_size, quantiles, running_intervals
+from tradewind.food.table import IngredientTable
+from tradewind.food.tuning import Tuning
 from tradewind.tables.food import FOOD_STAGES
 
 Result = dict[str, Any]
@@ -24,21 +29,25 @@ _DOCUMENTED_SPELLINGS = {
     "impact_geom_stdevs": "impacts_geom_stdevs",
     "ingredients_impact_share": "ingredients_impacts_share",
 }
-_LARGE_GAP, _WIDE_SPREAD = 0.10, 0.25
+_LARGE_GAP, _WIDE_SPREAD, _WIDE_SPREAD_WITH_DOUBT = 0.10, 0.25, 0.75
 
 
-def result_of(run: Run, asked: dict[str, str], table: IngredientTable, options: Options) -> Result:
+def result_of(
+    run: Run, asked: dict[str, str], table: IngredientTable, options: Options, tuning: Tuning
+) -> Result:
     label, draws, names = run.mixture.label, run.draws, list(asked)
     weights = draws.weights / draws.weights.sum()
-    gaps = _gaps(run)
-    result = _impacts(run, names, options) | gaps
+    shares = weights @ draws.shares
+    gaps, doubt = _gaps(run, shares, table), doubt_of(run, options, tuning)
+    by_id = _by_id(run, np.vstack([shares, run.impact_shares.T]))
+    notes = dict.fromkeys([table.note, table.origins_note if run.origins else None])
+    result = _impacts(run, names, doubt, options) | gaps
     result |= {
         "impacts_units": {name: table.units[category] for name, category in asked.items()},
-        "ingredients_impacts_share": {
-            name: _by_id(run, shares) for name, shares in zip(names, run.impact_shares.T, strict=True)
-        },
-        "ingredients_mass_share": _by_id(run, weights @ draws.shares),
-        "recipe": _recipe(run),
+        "ingredients_impacts_share": dict(zip(names, by_id[1:], strict=True)),
+        "ingredients_mass_share": by_id[0],
+        "recipe": _recipe(run, tuning),
+        "basis": "category" if label.is_category else "label",
         "product_quantity": options.quantity,
         "average_total_used_mass": float(weights @ draws.mass) * options.quantity,
         "const_relax_coef": options.const_relax_coef,
@@ -48,59 +57,69 @@ def result_of(run: Run, asked: dict[str, str], table: IngredientTable, options: 
         "effective_sample_size": effective_size(weights),
         "number_of_ingredients": run.mixture.listed,
         "data_sources": {
-            leaf.id: deepcopy(ingredient.sources)
-            for leaf, ingredient in zip(run.mixture.leaves, run.mixture.ingredients, strict=True)
+            leaf.id: {kind: list(map(dict, found)) for kind, found in leaf.food.sources.items()}
+            for leaf in run.mixture.leaves
         },
         "scope": SCOPE,
         "later_stages": _later_stages(label.agribalyse_codes, asked, table, options.quantity),
-        "note": table.note,
+        "note": " ".join(filter(None, notes)) or None,
         **_origins(run, asked),
     }
-    result["warnings"] = [*label.warnings, *_final_warnings(run, result, names, options)]
-    result["reliability"] = _reliability(run, gaps, options)
+    result["warnings"] = [*label.warnings, *_final_warnings(run, result, doubt, options)]
+    unknown_mass = max(gaps["uncharacterized_ingredients_mass_proportion"].values())
+    result["reliability"] = reliability(run, unknown_mass, doubt, options)
     if options.distributions_as_result:
         result |= _distributions(run, names, options)
     return result | {documented: result[key] for documented, key in _DOCUMENTED_SPELLINGS.items()}
 
 
-def _impacts(run: Run, names: list[str], options: Options) -> Result:
-    totals, weights = run.totals, run.draws.weights / run.draws.weights.sum()
-    logs, signs = log_sizes(totals), np.sign(totals[0])
-    mean, half_width = mean_interval(logs, weights, options.confidence_level)
+def _impacts(run: Run, names: list[str], doubt: Doubt, options: Options) -> Result:
+    totals, weights, sizes = run.totals, run.draws.weights / run.draws.weights.sum(), run.sizes
     points = options.quantiles_points
-    *asked, low, lower, median, upper, high = quantiles(
-        totals, weights, [*map(float, points), 0.05, 0.25, 0.5, 0.75, 0.95]
-    )
+    found = quantiles(totals, weights, [*map(float, points), 0.05, 0.25, 0.5, 0.75, 0.95], doubt.total)
+    *_, low, lower, median, upper, high = found
     spread = (upper - lower) / np.abs(np.where(median == 0, np.inf, median))
-    everywhere = list(enumerate(names))
-    geometric = [pair for pair, fits in zip(everywhere, has_one_sign(totals), strict=True) if fits]
-    centres, deviations = signs * np.exp(mean), np.exp(np.sqrt(weights @ (logs - mean) ** 2))
+    centres, means = np.sign(totals[0]) * np.exp(sizes.mean), weights @ totals
+    deviations = np.exp(np.sqrt(weights @ (sizes.logs - sizes.mean) ** 2 + doubt.total**2))
+    # A rare draw far away can pull the headline past a percentile.
+    headlines = np.where(sizes.has_one_sign, centres, means)
+    ranges = np.array([np.minimum(low, headlines), np.maximum(high, headlines)]).T
+
+    def geometric(values: list[Any]) -> Result:
+        return dict(compress(zip(names, values, strict=True), sizes.has_one_sign.tolist()))
+
     return {
-        "impacts_geom_means": {name: float(centres[at]) for at, name in geometric},
-        "impacts_geom_stdevs": {name: float(deviations[at]) for at, name in geometric},
-        "impacts_confidence_intervals": {name: _ends(centres[at], half_width[at]) for at, name in geometric},
-        "impacts_means": dict(zip(names, (weights @ totals).tolist(), strict=True)),
-        "impacts_ranges": {name: [float(low[at]), float(high[at])] for at, name in everywhere},
+        "impacts_geom_means": geometric(centres.tolist()),
+        "impacts_geom_stdevs": geometric(deviations.tolist()),
+        "impacts_confidence_intervals": geometric(
+            list(map(_ends, centres.tolist(), sizes.half_width.tolist()))
+        ),
+        "impacts_means": dict(zip(names, means.tolist(), strict=True)),
+        "impacts_ranges": dict(zip(names, ranges.tolist(), strict=True)),
         "impacts_quantiles": {
-            name: {point: float(row[at]) for point, row in zip(points, asked, strict=True)}
-            for at, name in everywhere
+            name: dict(zip(points, row, strict=False))
+            for name, row in zip(names, found.T.tolist(), strict=True)
         },
         "impacts_relative_interquartile": dict(zip(names, spread.tolist(), strict=True)),
     }
 
 
 def _ends(centre: float, half_width: float) -> list[float] | None:
-    return sorted((centre * np.exp([-half_width, half_width])).tolist()) if half_width < 100 else None
+    if half_width >= 100:
+        return None
+    return sorted([centre * math.exp(-half_width), centre * math.exp(half_width)])
 
 
-def _by_id(run: Run, by_leaf: Floats) -> dict[str, float]:
-    totals: dict[str, float] = defaultdict(float)
-    for leaf, value in zip(run.mixture.leaves, by_leaf.tolist(), strict=True):
-        totals[leaf.id] += value
-    return dict(totals)
+def _by_id(run: Run, by_leaf: Floats) -> list[dict[str, float]]:
+    """Each row summed over the leaves of one id."""
+    ids = [leaf.id for leaf in run.mixture.leaves]
+    places = {name: place for place, name in enumerate(dict.fromkeys(ids))}
+    if len(places) < len(ids):
+        by_leaf = by_leaf @ np.eye(len(places))[[places[name] for name in ids]]
+    return [dict(zip(places, row, strict=True)) for row in by_leaf.tolist()]
 
 
-def _recipe(run: Run) -> list[Result]:
+def _recipe(run: Run, tuning: Tuning) -> list[Result]:
     """The list as on the label, compounds included, with each entry's share of the mass put in."""
 
     def entries(nodes: Sequence[Node], depth: int) -> Iterator[tuple[Node, int]]:
@@ -110,35 +129,44 @@ def _recipe(run: Run) -> list[Result]:
 
     mixture, weights = run.mixture, run.draws.weights
     listed = list(entries([*mixture.label.ingredients, *mixture.leaves[mixture.listed :]], 0))
-    shares = np.column_stack(
-        [run.draws.shares[:, mixture.columns_of(node)].sum(axis=1) for node, _ in listed]
+    shares = run.draws.shares
+    if len(listed) > len(mixture.leaves):
+        members = np.zeros((len(mixture.leaves), len(listed)))
+        for place, (node, _) in enumerate(listed):
+            members[mixture.columns_of(node), place] = 1
+        shares = shares @ members
+    means = weights @ shares / weights.sum()
+    ends = quantiles(shares, weights, [0.05, 0.95])
+    # Real recipes stray further than the sampler's, so the range of a share that is not printed is stretched.
+    is_free = [not (node.percent or node.grams) for node, _ in listed]
+    centres, edges = (logit(values.clip(1e-9, 1 - 1e-9)) for values in (means, ends))
+    ends = np.where(is_free, expit(centres + tuning.share_stretch * (edges - centres)), ends)
+    figures = zip(
+        means.tolist(), np.minimum(ends[0], means).tolist(), np.maximum(ends[1], means).tolist(), strict=True
     )
-    figures = np.vstack(
-        [weights @ shares / weights.sum(), quantiles(shares, weights, [0.05, 0.95])]
-    ).T.tolist()
     return [
         {
             "id": node.id,
             "depth": depth,
-            "declared_percent": node.percent,
+            "declared_percent": node.percent or node.grams,
             "share": share,
             "p05": low,
             "p95": high,
+            "listed": not (mixture.adds_water and node is mixture.leaves[-1]),
         }
-        | {"listed": not (mixture.adds_water and node is mixture.leaves[-1])}
         for (node, depth), (share, low, high) in zip(listed, figures, strict=True)
     ]
 
 
-def _gaps(run: Run) -> Result:
+def _gaps(run: Run, shares: Floats, table: IngredientTable) -> Result:
+    """What the table lacks, whatever stood in for it."""
     mixture = run.mixture
-    listed = list(enumerate(mixture.ingredients[: mixture.listed]))
+    listed = [table[leaf.id] for leaf in mixture.leaves[: mixture.listed]]
+    known = [] if mixture.label.is_category else list(enumerate(listed))
     lacking = {
-        "nutrition": [at for at, ingredient in listed if not ingredient.has_nutrition],
-        "impact": [at for at, ingredient in listed if not ingredient.has_impacts],
+        "nutrition": [at for at, ingredient in known if not ingredient.has_nutrition],
+        "impact": [at for at, ingredient in known if not ingredient.has_impacts],
     }
-    # Weighted, since in importance sampling the unweighted draws describe the prior and not the product.
-    shares = run.draws.weights @ run.draws.shares / run.draws.weights.sum()
     return {
         "uncharacterized_ingredients": {
             kind: list(dict.fromkeys(mixture.leaves[at].id for at in places))
@@ -180,15 +208,15 @@ def _later_stages(
 ) -> Result | None:
     if not (rows := next(filter(None, (table.rows(FOOD_STAGES, code) for code in codes)), None)):
         return None
-    impacts = {
-        name: {stage: amount * grams / 1000 for *_, of, stage, amount in rows if of == category}
-        for name, category in asked.items()
-    }
+    stages: dict[str, dict[str, float]] = {category: {} for category in CATEGORIES}
+    for _, _, category, stage, amount in rows:
+        stages[category][stage] = amount * grams / 1000
+    impacts = {name: dict(stages[category]) for name, category in asked.items()}
     return {"code": rows[0][0], "entry": rows[0][1], "impacts": impacts}
 
 
-def _final_warnings(run: Run, result: Result, names: list[str], options: Options) -> Iterator[str]:
-    for name, converged in zip(names, run.converged, strict=True):
+def _final_warnings(run: Run, result: Result, doubt: Doubt, options: Options) -> Iterator[str]:
+    for name, converged in zip(result["impacts_means"], run.converged, strict=True):
         if name not in result["impacts_geom_means"]:
             yield f"{name} has no geometric mean, since its draws include zero or both signs."
         elif not converged and not options.forced_run_nb:
@@ -198,33 +226,27 @@ def _final_warnings(run: Run, result: Result, names: list[str], options: Options
     for kind, share in result["uncharacterized_ingredients_mass_proportion"].items():
         if share > _LARGE_GAP:
             yield f"{share:.0%} of the mass has no {kind} data."
-    for name, spread in result["impacts_relative_interquartile"].items():
-        if spread > _WIDE_SPREAD:
+    if is_misfit(doubt):
+        yield f"No likely recipe fits the nutrition table: it is {doubt.misfit:.0f} EU tolerances away."
+    spreads = result["impacts_relative_interquartile"].items()
+    wide = _WIDE_SPREAD_WITH_DOUBT if doubt.total.any() else _WIDE_SPREAD
+    for name, spread in spreads:
+        if spread > wide:
             yield f"{name} is uncertain: its interquartile range is {spread:.0%} of the median."
 
 
-def _reliability(run: Run, gaps: Result, options: Options) -> int:
-    label, relaxation = run.mixture.label, options.const_relax_coef
-    ignored = len(label.ignored) / (len(label.ignored) + run.mixture.listed)
-    unknown = max(ignored, *gaps["uncharacterized_ingredients_mass_proportion"].values())
-    if relaxation > 0.05 or unknown > 0.25:
-        return 4
-    level = 3 if relaxation > 0 or unknown > 0.05 else 2 if unknown > 0 else 1
-    return max(level, label.least_reliability)
-
-
 def _distributions(run: Run, names: list[str], options: Options) -> Result:
-    draws, logs, signs = run.draws, log_sizes(run.totals), np.sign(run.totals[0])
+    draws, logs, signs = run.draws, run.sizes.logs, np.sign(run.totals[0])
     grams = draws.mass * options.quantity
     means, half_widths = running_intervals(logs, draws.weights, options.confidence_level)
     return {
         "impact_distributions": dict(zip(names, run.totals.T.tolist(), strict=True)),
         "mean_confidence_interval_distribution": {
-            name: list(map(_ends, signs[at] * np.exp(means[:, at]), half_widths[:, at]))
+            name: list(map(_ends, (signs[at] * np.exp(means[:, at])).tolist(), half_widths[:, at].tolist()))
             for at, name in enumerate(names)
-            if has_one_sign(run.totals)[at]
+            if run.sizes.has_one_sign[at]
         },
         "confidence_score_distribution": draws.weights.tolist(),
-        "recipes": [_by_id(run, masses) for masses in draws.shares * grams[:, None]],
+        "recipes": _by_id(run, draws.shares * grams[:, None]),
         "total_used_mass_distribution": grams.tolist(),
     }

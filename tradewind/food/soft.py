@@ -4,17 +4,18 @@ import numpy as np
 from numpy.random import Generator
 
 from tradewind.errors import RecipeCreationError
+from tradewind.food.ingredient import Floats
 from tradewind.food.likelihood import Likelihood, assumed_contents
 from tradewind.food.mixture import Draws, Mixture
+from tradewind.food.names import is_binder
 from tradewind.food.nutrients import NUTRIENTS
 from tradewind.food.options import Options
 from tradewind.food.prior import Prior
-from tradewind.food.statistics import effective_size
-from tradewind.food.table import WATER, Floats
+from tradewind.food.table import WATER
 from tradewind.food.tuning import Tuning
 
-_PILOT, _MOST_CANDIDATES, _CELLS_AT_ONCE = 1024, 48, 100_000
-_HEAVY_LOSS_ODDS = 0.05
+_MOST_CANDIDATES, _FEWEST_CANDIDATES, _CELLS_A_DRAW, _CELLS_AT_ONCE = 24, 4, 96, 100_000
+_HEAVY_LOSS_ODDS, _YIELD_SPREAD = 0.05, 0.08
 _PINCH, _LEADING = 0.002, 8
 
 
@@ -29,73 +30,107 @@ class SoftSampler:
     ) -> None:
         self._mixture, self._options, self._tuning, self._rng = mixture, options, tuning, rng
         self._prior = Prior(mixture, tuning, keep_order)
-        self._likelihood = Likelihood(mixture, options, tuning) if mixture.label.nutrition else None
-        contents = dict(zip(NUTRIENTS, assumed_contents(mixture).T / 100, strict=True))
-        self._water, listed = contents["water"], np.arange(len(mixture.leaves)) < mixture.listed
-        bulk = tuning.moist_bulk * self._water + tuning.protein_bulk * contents["proteins"]
-        bulk -= tuning.sugar_scarcity * contents["sugars"]
-        self._bulk = np.where(listed, bulk, bulk[listed].mean())
+        assumed, size = assumed_contents(mixture), len(mixture.leaves)
+        self._likelihood = Likelihood(mixture, assumed, options, tuning) if mixture.label.nutrition else None
+        contents = dict(zip(NUTRIENTS, (assumed.T / 100).astype(np.float32), strict=True))
+        self._water = contents["water"]
+        self._solids = sum((contents[name] for name in mixture.label.solids), np.zeros(size, np.float32))
+        self._bulk = tuning.moist_bulk * self._water + tuning.protein_bulk * contents["proteins"]
+        self._bulk -= tuning.sugar_scarcity * contents["sugars"]
+        self._bulk[mixture.listed :] = self._bulk[: mixture.listed].mean()
         # Far down a long list, or inside a compound, anything may be a trace.
-        leading = np.array([leaf in mixture.label.ingredients[:_LEADING] for leaf in mixture.leaves])
-        is_water = np.array([leaf.id == WATER for leaf in mixture.leaves])
+        leading = [
+            (mixture.columns_of(node).start, node.id == WATER)
+            for node in mixture.label.ingredients[:_LEADING]
+            if not (node.children or is_binder(node.id))
+        ]
+        self._leading = [at for at, _ in leading]
         weighty = tuning.fat_power * contents["fat"] + tuning.protein_power * contents["proteins"]
-        self._powers = leading * (weighty + tuning.water_power * is_water)
-
-        *_, pilot = self._candidates(_PILOT, 1, rng.random((_PILOT, len(mixture.leaves))))
-        if np.isneginf(pilot).all():
-            raise RecipeCreationError("No recipe has the declared percentages in the order of the label.")
-        self._offset = pilot.max()
-        useful = effective_size(np.exp(pilot - self._offset).ravel()) / _PILOT
-        self._per_draw = 1 if useful > 0.99 else min(round(3 / useful), _MOST_CANDIDATES)
+        self._powers = weighty[self._leading] + np.array(
+            [tuning.water_power * w for _, w in leading], np.float32
+        )
+        # A long list gets fewer candidates: each costs more, and each of its ingredients matters less.
+        most = _MOST_CANDIDATES if self._likelihood else _FEWEST_CANDIDATES
+        self._per_draw = min(max(_CELLS_A_DRAW // size, _FEWEST_CANDIDATES), most)
+        self._offset = -np.inf
 
     def draw(self, count: int) -> Draws:
         step = max(_CELLS_AT_ONCE // (self._per_draw * len(self._mixture.leaves)), 50)
         parts = [self._picked(min(step, count - done)) for done in range(0, count, step)]
-        return Draws(*map(np.concatenate, zip(*parts, strict=True)))
+        return parts[0] if len(parts) == 1 else Draws(*map(np.concatenate, zip(*parts, strict=True)))
 
     def _picked(self, count: int) -> Draws:
         choices = self._rng.random((count, len(self._mixture.leaves)))
-        shares, mass, log_weights = self._candidates(count, self._per_draw, choices)
-        running = np.exp(np.minimum(log_weights - self._offset, 300)).cumsum(axis=1)
-        picks = (running > self._rng.random((count, 1)) * running[:, -1:]).argmax(axis=1)
-        kept = running[:, -1] > 0
-        columns = (np.arange(count) * self._per_draw + picks)[kept]
+        shares, mass, log_weights = self._candidates(self._per_draw, choices)
+        if self._offset == -np.inf:
+            self._offset = float(log_weights.max())
+        if self._offset == -np.inf:
+            raise RecipeCreationError("No recipe has the declared percentages in the order of the label.")
+        running = np.exp(np.minimum(log_weights - self._offset, 60)).astype(float)
+        for turn in range(1, self._per_draw):
+            running[turn] += running[turn - 1]
+        picks = (running[:-1] <= self._rng.random(count) * running[-1]).sum(axis=0)
+        kept = running[-1] > 0
+        columns = (picks * count + np.arange(count))[kept]
         weights = (
-            running[kept, -1] / self._per_draw if self._options.confidence_weighting else np.ones(kept.sum())
+            running[-1, kept] / self._per_draw if self._options.confidence_weighting else np.ones(kept.sum())
         )
-        return Draws(shares[:, columns].T, mass[columns], weights, choices[kept])
+        picked = shares.take(columns, axis=1).astype(float)
+        picked /= picked.sum(axis=0)
+        return Draws(picked.T, mass[columns].astype(float), weights, choices if kept.all() else choices[kept])
 
-    def _candidates(self, count: int, each: int, choices: Floats) -> tuple[Floats, Floats, Floats]:
-        shares, sound = self._prior.draw(count * each, self._rng)
-        mass = self._mass(shares)
-        log_weights = np.where(sound, self._log_usualness(shares), -np.inf)
+    def _candidates(self, each: int, choices: Floats) -> tuple[Floats, Floats, Floats]:
+        """`each` turns of a candidate for every row of `choices`."""
+        shares, sound = self._prior.draw(each * len(choices), self._rng)
+        if self._mixture.label.ingredients[0].grams:
+            shares, mass = self._weighed(shares)
+            # What was put in cannot hold more solids than the product's 100 g, unless whey took them.
+            excess = 0 if self._mixture.label.is_drained else mass * (1 - self._water @ shares) - 1
+            log_weights = -50 * np.maximum(excess, 0)
+        else:
+            mass, log_weights = self._mass(shares), 0
+        single = shares.astype(np.float32, copy=False)
+        log_weights = log_weights + self._log_usualness(single)
         if self._likelihood:
-            log_weights += self._likelihood.log(shares * mass, choices)
-        return shares, mass, log_weights.reshape(count, each)
+            log_weights += self._likelihood.log(single * mass.astype(np.float32, copy=False), choices)
+        log_weights[~sound] = -np.inf
+        return shares, mass, log_weights.reshape(each, -1)
+
+    def _weighed(self, shares: Floats) -> tuple[Floats, Floats]:
+        """The grams that the label gives for its first ingredient fix the mass put in."""
+        mixture = self._mixture
+        weighed = [(mixture.columns_of(n), n.grams / 100) for n in mixture.label.ingredients if n.grams]
+        masses = shares * (weighed[0][1] / shares[weighed[0][0]].sum(axis=0, dtype=float))
+        for columns, mass in weighed[1:]:
+            masses[columns] *= mass / masses[columns].sum(axis=0)
+        return masses / masses.sum(axis=0), masses.sum(axis=0)
 
     def _mass(self, shares: Floats) -> Floats:
         """M = 1 / (1 - E w), where a part E of the recipe's water w is lost."""
         mixture, tuning, count = self._mixture, self._tuning, shares.shape[1]
         if mixture.fixed_mass:
             return np.full(count, mixture.fixed_mass)
-        luck = self._rng.random(count)
-        if most := mixture.label.maximum_evaporation:  # cheese and butter: every concentration is as likely
-            lost = 1 - 1 / (1 + luck * most / (1 - most))
-        else:
-            odds = [tuning.unheated, 1 - _HEAVY_LOSS_ODDS, 1]
-            lost = mixture.maximum_evaporation * np.interp(luck, odds, [0, tuning.usual_evaporation, 1])
-        return 1 / (1 - lost * (self._water @ shares))
+        water = np.minimum(self._water @ shares, 1)
+        if printed := sum(mixture.label.solids.values()):
+            # As much goes in as holds the product's solids, which also shares milk between cheese and whey.
+            needed = printed / 100 / (self._solids @ shares + 1e-6)
+            needed *= np.exp(_YIELD_SPREAD * self._rng.standard_normal(count, np.float32))
+            return np.clip(needed, 1, 1 / (1 - mixture.maximum_evaporation * water))
+        luck = self._rng.random(count, np.float32)
+        # No loss, then any usual loss, and seldom a heavy one.
+        usual = np.clip((luck - tuning.unheated) / (1 - _HEAVY_LOSS_ODDS - tuning.unheated), 0, 1)
+        heavy = np.maximum(1 - (1 - luck) / _HEAVY_LOSS_ODDS, 0)
+        lost = tuning.usual_evaporation * usual + (1 - tuning.usual_evaporation) * heavy
+        return 1 / (1 - mixture.maximum_evaporation * lost * water)
 
-    def _log_usualness(self, shares: Floats) -> Floats:
+    def _log_usualness(self, shares: np.ndarray) -> np.ndarray:
         """Favours what recipes are usually like, and the percentages that enough other labels declare."""
         mixture = self._mixture
-        total = self._bulk @ shares + self._powers @ np.log((shares + _PINCH).astype(np.float32))
-        for leaf, ingredient, share in zip(
-            mixture.leaves[: mixture.listed], mixture.ingredients, shares, strict=False
-        ):
-            if not leaf.percent and ingredient.declared:
-                times, typical, spread = ingredient.declared
+        total = self._bulk @ shares + self._powers @ np.log(shares[self._leading] + _PINCH)
+        for at, leaf in enumerate(mixture.leaves[: mixture.listed]):
+            if leaf.food.declared and not leaf.percent:
+                times, typical, spread = leaf.food.declared
                 if times >= self._options.min_prct_dist_size:
-                    distance = np.log(100 * share / typical + 1e-12) / max(np.log(spread), 0.1)
+                    distance = np.log(100 * shares[at] / typical + 1e-12) / max(np.log(spread), 0.1)
                     total -= 2 * np.log1p(distance**2 / 3)
         return total

@@ -1,112 +1,118 @@
 """The ingredient table in memory: frames, cut into arrays one ingredient at a time."""
 
+from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 
-from tradewind.food.categories import CATEGORIES
-from tradewind.food.names import candidate_names
+from tradewind.food.categories import CATEGORIES, slug
+from tradewind.food.ingredient import DISTRIBUTIONS, NO_DATA, Ingredient, Sources, doubt_of
 from tradewind.food.nutrients import NUTRIENTS, ON_LABELS
+from tradewind.food.spelling import Vocabulary
 from tradewind.tables import Table
 from tradewind.tables import food as tables
 
-Floats = NDArray[np.float64]
 WATER = "en:water"
-DISTRIBUTIONS = ("uniform", "triangular", "normal", "lognormal")
 _POSITION = {name: position for position, name in enumerate(CATEGORIES)}
-
-
-@dataclass(frozen=True)
-class Ingredient:
-    """What is not known is NaN."""
-
-    nutrients: Floats
-    """Value, minimum and maximum of each of `NUTRIENTS`."""
-    impacts: Floats
-    """Per kg, for each of `CATEGORIES`."""
-    distributions: Floats
-    """Category x option x (place in `DISTRIBUTIONS`, first, second, mode)."""
-    option_nutrients: Floats
-    """Option x `ON_LABELS`; it has no rows if the options' nutrients are not known."""
-    sources: dict[str, list[dict[str, Any]]]
-    allergen: bool = False
-    declared: tuple[int, float, float] | None = None
-    """Count, geometric mean and geometric deviation of the percentages that labels give it."""
-
-    @cached_property
-    def has_nutrition(self) -> bool:
-        return not np.isnan(self.nutrients).all()
-
-    @cached_property
-    def has_impacts(self) -> bool:
-        return not np.isnan(self.impacts).all()
+Row = tuple[Any, ...]
 
 
 class IngredientTable:
-    """`note` is a caveat that every result carries, such as that the table is invented."""
+    """`note` is a caveat that every result carries, and `origins_note` one for results that use origins."""
 
-    def __init__(self, frames: Mapping[Table, pl.DataFrame], note: str | None = None) -> None:
+    def __init__(
+        self, frames: Mapping[Table, pl.DataFrame], note: str | None = None, origins_note: str | None = None
+    ) -> None:
         every = (*tables.INGREDIENT_TABLES, tables.INGREDIENT_ORIGINS)
         self.frames = {table: table.arrange(frames.get(table, table.empty())) for table in every}
-        self.note = note
-        self._spans = {table: _spans(frame.to_series(0)) for table, frame in self.frames.items()}
+        self.note, self.origins_note = note, origins_note
+        self._spans: dict[str, dict[str, tuple[int, int]]] = {}
+        self.ids: list[str] = self.frames[tables.INGREDIENTS]["ingredient"].to_list()
+        self._known = set(self.ids)
         self._ingredients: dict[str, Ingredient] = {}
         scales = self.frames[tables.INGREDIENT_IMPACTS].select("category", "method", "unit").unique()
         self.methods = dict(scales.select("category", "method").iter_rows())
         self.units = dict(scales.select("category", "unit").iter_rows())
 
     def __contains__(self, ingredient: str) -> bool:
-        return ingredient in self._spans[tables.INGREDIENTS]
+        return ingredient in self._known
 
     def __getitem__(self, ingredient: str) -> Ingredient:
-        key = ingredient if ingredient in self else ""
-        if key not in self._ingredients:
-            self._ingredients[key] = self._cut(key)
-        return self._ingredients[key]
+        if ingredient not in self._known:
+            return NO_DATA
+        if ingredient not in self._ingredients:
+            self._ingredients[ingredient] = self._cut(ingredient)
+        return self._ingredients[ingredient]
 
-    def rows(self, table: Table, key: str) -> list[tuple[Any, ...]]:
+    def rows(self, table: Table, key: str) -> list[Row]:
         """The rows whose first column is `key`."""
-        span = self._spans[table].get(key)
+        if table.name not in self._spans:
+            self._spans[table.name] = _spans(self.frames[table].to_series(0))
+        span = self._spans[table.name].get(key)
         return self.frames[table].slice(*span).rows() if span else []
 
-    def by_name(self, unknown_id: str) -> str | None:
-        """The ingredient that an id outside the taxonomy most likely means."""
-        found = (self.rows(tables.INGREDIENT_NAMES, name) for name in candidate_names(unknown_id))
-        return next((rows[0][1] for rows in found if rows), None)
+    @cached_property
+    def vocabulary(self) -> Vocabulary:
+        """A table without names, such as one in PEFAP's format, still has its ids."""
+        names = self.frames[tables.INGREDIENT_NAMES]
+        ids = {f"{name[:3]}{slug(name[3:])}": name for name in self.ids if name[2:3] == ":"}
+        return Vocabulary(
+            ids | dict(zip(names["name"].to_list(), names["ingredient"].to_list(), strict=True))
+        )
+
+    @cached_property
+    def origins(self) -> dict[str, dict[tuple[str, str], list[Row]]]:
+        """By ingredient, then by role and country: the rest of each row."""
+        found: dict[str, dict[tuple[str, str], list[Row]]] = defaultdict(lambda: defaultdict(list))
+        for row in self.frames[tables.INGREDIENT_ORIGINS].iter_rows():
+            found[row[0]][row[1:3]].append(row[3:])
+        return found
+
+    def whole_food(self, code: str) -> Ingredient | None:
+        """A food of Agribalyse, by its code."""
+        if not (rows := self.rows(tables.FOOD_FARMS, code)):
+            return None
+        impacts = NO_DATA.impacts.copy()
+        for *_, category, amount in rows:
+            impacts[_POSITION[category]] = amount
+        source = {
+            "database": "agribalyse",
+            "code": code,
+            "entry": rows[0][1],
+            "link": "the product's category",
+        }
+        return replace(NO_DATA, impacts=impacts, sources={"environmental_impact": [source], "nutrition": []})
 
     def _cut(self, key: str) -> Ingredient:
-        nutrients = np.full((3, len(NUTRIENTS)), np.nan)
+        nutrients, impacts = NO_DATA.nutrients.copy(), NO_DATA.impacts.copy()
         for _, nutrient, *values in self.rows(tables.INGREDIENT_NUTRIENTS, key):
             nutrients[:, NUTRIENTS.index(nutrient)] = values
-        impacts = np.full(len(CATEGORIES), np.nan)
         for _, category, *_, amount in self.rows(tables.INGREDIENT_IMPACTS, key):
             impacts[_POSITION[category]] = amount
 
         drawn = self.rows(tables.INGREDIENT_DISTRIBUTIONS, key)
         options = max((row[2] + 1 for row in drawn), default=0)
         distributions = np.full((len(CATEGORIES), options, 4), np.nan)
-        for _, category, option, shape, *parameters in drawn:
-            distributions[_POSITION[category], option] = np.array(
-                [DISTRIBUTIONS.index(shape), *parameters], float
-            )
+        if drawn:
+            _, categories, places, shapes, *parameters = zip(*drawn, strict=True)
+            values = np.array([list(map(DISTRIBUTIONS.index, shapes)), *parameters], float)
+            distributions[[_POSITION[name] for name in categories], places] = values.T
         contents = self.rows(tables.OPTION_NUTRIENTS, key)
         option_nutrients = np.full((options if contents else 0, len(ON_LABELS)), np.nan)
         for _, option, nutrient, value in contents:
             option_nutrients[option, ON_LABELS.index(nutrient)] = value
 
-        sources: dict[str, list[dict[str, Any]]] = {"environmental_impact": [], "nutrition": []}
+        sources: Sources = {"environmental_impact": [], "nutrition": []}
         for _, kind, _, *source in self.rows(tables.INGREDIENT_SOURCES, key):
             sources[kind].append(dict(zip(("database", "code", "entry", "link"), source, strict=True)))
-        [(_, _, allergen, times, typical, spread)] = self.rows(tables.INGREDIENTS, key) or [(None,) * 6]
+        [(_, _, allergen, times, typical, spread)] = self.rows(tables.INGREDIENTS, key)
         declared = (times, typical, spread) if times and typical and spread else None
-        return Ingredient(
-            nutrients, impacts, distributions, option_nutrients, sources, bool(allergen), declared
-        )
+        arrays = (nutrients, impacts, distributions, option_nutrients)
+        return Ingredient(*arrays, sources, bool(allergen), declared, doubt_of(sources))
 
 
 def _spans(keys: pl.Series) -> dict[str, tuple[int, int]]:

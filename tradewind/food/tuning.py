@@ -39,3 +39,9 @@ class Tuning:
     """Odds that the label was instead computed from the recipe."""
     faithful_error: float = 0.3
     """The scale of its gap then."""
+    common_doubt: float = 0.15
+    """Deviation of the logarithm of a result that no recipe and no single link accounts for."""
+    misfit_doubt: float = 0.04
+    """What each EU tolerance of misfit adds to it."""
+    share_stretch: float = 1.3
+    """Widens the range of each share, in log-odds."""

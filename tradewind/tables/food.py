@@ -95,7 +95,7 @@ OPTION_NUTRIENTS = Table(
 
 INGREDIENT_NAMES = Table(
     "ingredient_names",
-    "Names in the taxonomy, for ids that it lacks.",
+    "Names and synonyms in the taxonomy, by which labels are read.",
     key=("name",),
     columns=(Column("name", TEXT, "Language and name, as in `fr:tomate`."), _INGREDIENT),
     internal=True,
@@ -112,6 +112,19 @@ FOOD_STAGES = Table(
         Column("stage", TEXT, "`processing`, `packaging`, `transport`, `retail` or `consumption`."),
         Column("amount", NUMBER, "Impact.", "the category's unit per kg"),
     ),
+)
+
+FOOD_FARMS = Table(
+    "food_farms",
+    "Agribalyse's farm stage of each food, for products that have a category and no list of ingredients.",
+    key=("code", "category"),
+    columns=(
+        Column("code", TEXT, "Agribalyse's code."),
+        Column("entry", TEXT, "Its name of the food."),
+        _CATEGORY,
+        Column("amount", NUMBER, "Impact.", "the category's unit per kg"),
+    ),
+    internal=True,
 )
 
 INGREDIENT_ORIGINS = Table(
@@ -204,4 +217,5 @@ INGREDIENT_TABLES = (
     OPTION_NUTRIENTS,
     INGREDIENT_NAMES,
     FOOD_STAGES,
+    FOOD_FARMS,
 )

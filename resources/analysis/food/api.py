@@ -19,7 +19,7 @@ class ImpactEstimator:
 
     def __init__(
         self,
-        product: Mapping[str, Any],
+        product: Mapping[str, Any] | str,
         quantity: float = 100,
         ignore_unknown_ingredients: bool = True,
         use_defined_prct: bool = True,
@@ -51,7 +51,7 @@ class ImpactEstimator:
 
 
 def estimate_impacts(
-    product: Mapping[str, Any],
+    product: Mapping[str, Any] | str,
     impact_names: str | Sequence[str] | None = None,
     quantity: float = 100,
     *,
@@ -64,6 +64,7 @@ def estimate_impacts(
     """The farm-stage footprint of `quantity` grams of an Open Food Facts product, from its label.
 
     Args:
+        product: a document with `ingredients` or `ingredients_text`; or only the list, as it is printed.
         impact_names: categories, in English or French; by default all.
         ingredients: a folder with Agribalyse, Ciqual and the taxonomy, or a table in PEFAP's format.
         store: gives origins, and its ingredient table if `ingredients` is not given. With neither, the

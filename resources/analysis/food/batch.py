@@ -12,7 +12,7 @@ from tradewind.food.label import writable
 from tradewind.food.options import Options
 from tradewind.food.table import IngredientTable
 
-from ...sources.food.products import read_products
+from ...sources.food.products import find_products, read_products
 
 logger = logging.getLogger("tradewind")
 
@@ -25,7 +25,7 @@ def identity(product: Any) -> dict[str, str | None]:
 
 def chosen_products(file: Path, code: str | None) -> tuple[Iterator[Any], bool]:
     """Those with this barcode, or all; and whether they are several."""
-    read = (p for p in read_products(file) if code is None or identity(p)["code"] == code)
+    read = read_products(file) if code is None else find_products(file, [code])
     if not (first := list(islice(read, 2))):
         raise InputError(file, f"has no product with the code {code}" if code else "holds no product")
     return chain(first, read), len(first) > 1
@@ -45,6 +45,8 @@ def estimate_each(
         try:
             if isinstance(product, ProductError):
                 raise product
+            if isinstance(product, str):
+                raise ProductError("A product in a file is an object with `ingredients`, not a text.")
             yield identity(product) | estimate(product, asked, table, options, country)
         except ProductError as error:
             yield identity(product) | {"error": str(error), "error_type": type(error).__name__}

@@ -4,10 +4,19 @@ from collections.abc import Sequence
 from functools import lru_cache
 from pathlib import Path
 
+import polars as pl
+
 from tradewind.coverage import Coverage
 from tradewind.errors import StoreError
 from tradewind.food.table import IngredientTable
-from tradewind.tables.food import INGREDIENT_IMPACTS, INGREDIENT_ORIGINS, INGREDIENT_TABLES
+from tradewind.tables import Table
+from tradewind.tables.food import (
+    FOOD_FARMS,
+    INGREDIENT_IMPACTS,
+    INGREDIENT_ORIGINS,
+    INGREDIENT_SOURCES,
+    INGREDIENT_TABLES,
+)
 
 from ...sources.food.files import ingredient_files
 from ...sources.food.ingredients import read_ingredients
@@ -20,9 +29,13 @@ _EXAMPLE_NOTE = "Illustrative: the ingredient table is the built-in example's, a
 
 
 def stored_table(snapshot: Snapshot) -> IngredientTable:
-    return IngredientTable(
-        {table: snapshot.read(table) for table in (*INGREDIENT_TABLES, INGREDIENT_ORIGINS)}
-    )
+    return IngredientTable(_stored(snapshot, (*INGREDIENT_TABLES, INGREDIENT_ORIGINS)))
+
+
+def has_own_factors(sources: pl.DataFrame) -> bool:
+    """Some are not Agribalyse's, so the study's note on its data may be about them."""
+    databases = sources.filter(kind="environmental_impact")["database"].str.to_lowercase()
+    return set(databases.unique()) != {"agribalyse"}
 
 
 def open_table(
@@ -46,17 +59,23 @@ def _opened(path: Path | None, store: Path | None, method: str | None, _: object
     if path:
         frames = read_ingredients(path, method, coverage)
         coverage.log(path.name)
-    notes = [_EXAMPLE_NOTE] if path == EXAMPLE_TABLE.resolve() else []
+    note, of_study = _EXAMPLE_NOTE if path == EXAMPLE_TABLE.resolve() else None, None
     if store:
         with open_snapshot(store) as snapshot:
-            wanted = (INGREDIENT_ORIGINS,) if path else (INGREDIENT_ORIGINS, *INGREDIENT_TABLES)
-            frames |= {table: snapshot.read(table) for table in wanted}
-            notes += filter(None, [setting(snapshot, "note")])
+            frames |= _stored(snapshot, (INGREDIENT_ORIGINS, *(() if path else INGREDIENT_TABLES)))
+            of_study = setting(snapshot, "note")
         if frames[INGREDIENT_IMPACTS].is_empty():
             raise StoreError(
                 f"{store} has no ingredient table. Set `food.ingredients`, or give --ingredients."
             )
-    return IngredientTable(frames, " ".join(notes) or None)
+        if not path and has_own_factors(frames[INGREDIENT_SOURCES]):
+            note = of_study
+    return IngredientTable(frames, note, origins_note=of_study)
+
+
+def _stored(snapshot: Snapshot, wanted: Sequence[Table]) -> dict[Table, pl.DataFrame]:
+    """Stores of the first release lack the foods' farm stage."""
+    return {table: snapshot.read(table) for table in wanted if table is not FOOD_FARMS or snapshot.has(table)}
 
 
 def _stamps(files: Sequence[Path]) -> tuple[tuple[Path, int, int], ...]:

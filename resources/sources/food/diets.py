@@ -57,6 +57,10 @@ def read_diet(
     return list(items.values())
 
 
+def barcodes_in(path: Path) -> list[str]:
+    return read_table(path, _DIET, coverage=Coverage())["code"].drop_nulls().to_list()
+
+
 def read_groups(path: Path | None, coverage: Coverage | None = None) -> dict[str, Group]:
     """The built-in groups, with the values that a table replaces and the groups that it adds."""
     if path is None:

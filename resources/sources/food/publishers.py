@@ -131,23 +131,26 @@ def _once_each(table: pl.DataFrame, path: Path, coverage: Coverage) -> pl.DataFr
     return first
 
 
-def read_taxonomy(path: Path) -> Taxonomy:
-    document = read_json(path)
+def read_taxonomy(path: Path, *further: Path) -> Taxonomy:
+    """`further` files add their synonyms, and the ids that the first lacks."""
+    taxonomy = Taxonomy({}, {}, {}, {}, set())
 
     def codes(entry: Any, kind: str) -> list[str]:
         given = (entry.get(f"{database}_{kind}", {}).get("en") for database in ("agribalyse", "ciqual"))
         return [str(code).strip().lstrip("0") for code in given if code]
 
-    try:
-        return Taxonomy(
-            {
-                name: {k: str(text) for k, text in entry.get("name", {}).items()}
-                for name, entry in document.items()
-            },
-            {name: list(entry.get("parents", ())) for name, entry in document.items()},
-            {name: codes(entry, "food_code") for name, entry in document.items()},
-            {name: codes(entry, "proxy_food_code") for name, entry in document.items()},
-            {name for name, entry in document.items() if "allergens" in entry},
-        )
-    except (AttributeError, TypeError) as error:
-        raise InputError(path, "is not the Open Food Facts taxonomy of ingredients") from error
+    for file in (path, *further):
+        try:
+            for name, entry in read_json(file).items():
+                for language, texts in entry.get("synonyms", {}).items():
+                    known = taxonomy.synonyms.setdefault(name, {}).setdefault(language, [])
+                    known += [texts] if isinstance(texts, str) else map(str, texts)
+                if name not in taxonomy.names:
+                    taxonomy.names[name] = {key: str(text) for key, text in entry.get("name", {}).items()}
+                    taxonomy.parents[name] = list(entry.get("parents", ()))
+                    taxonomy.codes[name] = codes(entry, "food_code")
+                    taxonomy.proxy_codes[name] = codes(entry, "proxy_food_code")
+                    taxonomy.allergens.update([name] if "allergens" in entry else [])
+        except (AttributeError, TypeError) as error:
+            raise InputError(file, "is not the Open Food Facts taxonomy of ingredients") from error
+    return taxonomy

@@ -6,7 +6,8 @@ import pytest
 
 import tradewind
 from tests.pantry import CLIMATE, label, warned
-from tradewind.food.label import MAX_NESTING, read_label
+from tradewind.food.label import read_label
+from tradewind.food.label_text import MAX_NESTING
 
 CAKE = {"proteins": 5, "carbohydrates": 70, "fat": 20}
 
@@ -23,7 +24,7 @@ def outline(result):
     ("product", "error"),
     [
         ({}, tradewind.ProductError),
-        ({"ingredients": "flour, sugar"}, tradewind.ProductError),
+        ({"ingredients": 7}, tradewind.ProductError),
         ({"ingredients": [{"percent": 3}]}, tradewind.ProductError),
         ([1], tradewind.ProductError),
         (label("moon", "dust"), tradewind.NoKnownIngredientsError),
@@ -58,14 +59,24 @@ def test_a_chain_of_brackets_is_a_description_even_deep_and_last(pantry):
     assert [name for name, *_ in outline(result)] == ["flour", "mix", "sugar", "oil"]
 
 
-def test_unknown_ingredients_go_from_the_leaves_up_unless_declared(pantry):
-    product = label("flour", ("secret", 20), ("blend", ["moon", "dust"]), "sugar", nutrition=CAKE)
+def test_unknown_ingredients_keep_their_mass_unless_they_are_traces(pantry):
+    product = label("flour", ("secret", 20), ("blend", ["moon", "dust"]), "sugar", "e330", "glitter")
     result = pantry.estimate(product)
-    assert sorted(result["ignored_unknown_ingredients"]) == ["en:blend", "en:dust", "en:moon"]
-    assert result["uncharacterized_ingredients"] == {"nutrition": ["en:secret"], "impact": ["en:secret"]}
-    assert result["uncharacterized_ingredients_ratio"]["impact"] == pytest.approx(1 / 3)
-    assert result["reliability"] == 4  # 3 ignored of 6
+    assert result["ignored_unknown_ingredients"] == ["en:e330", "en:glitter"]
+    assert result["uncharacterized_ingredients"]["impact"] == ["en:secret", "en:blend"]
+    assert result["ingredients_mass_share"]["en:blend"] > result["ingredients_mass_share"]["en:sugar"]
     assert pantry.estimate(product, ignore_unknown_ingredients=False)["ignored_unknown_ingredients"] == []
+
+
+def test_an_unknown_ingredient_is_priced_as_the_food_that_fits_the_nutrition_table(pantry):
+    def estimate(**nutrition):
+        return pantry.estimate(label(("secret", 70), "water", nutrition=nutrition), quantity=1000)
+
+    meaty, sweet = estimate(proteins=14, fat=7, carbohydrates=0), estimate(proteins=0, fat=0, sugars=70)
+    assert meaty["impacts_means"][CLIMATE] == pytest.approx(0.7 * 30, rel=0.3)
+    assert sweet["impacts_geom_means"][CLIMATE] == pytest.approx(0.7 * 1, rel=0.3)
+    low, high = sweet["impacts_ranges"][CLIMATE]
+    assert (high / low > 4, sweet["reliability"]) == (True, 4)
 
 
 def test_unknown_ingredients_stay_where_a_percentage_needs_their_mass(pantry):

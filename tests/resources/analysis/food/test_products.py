@@ -14,7 +14,7 @@ from tradewind.food.label import read_label
 from tradewind.report.food import food_page
 from tradewind.resources.analysis.food.table import EXAMPLE_TABLE
 from tradewind.resources.sources.food import products as product_files
-from tradewind.resources.sources.food.products import product_shards, read_products
+from tradewind.resources.sources.food.products import find_products, product_shards, read_products
 from tradewind.resources.store import open_snapshot
 
 SHELF = EXAMPLE_TABLE.parent / "products" / "shelf.jsonl"
@@ -173,3 +173,43 @@ def test_the_page_is_offline_and_keeps_text_as_text(example_store, tmp_path, pan
     assert "http" not in html.replace("http-equiv", "")
     hostile = label("flour", ("<script>", 10), product_name="<script>")
     assert "<script" not in food_page(pantry.estimate(hostile, distributions_as_result=True))
+
+
+@pytest.mark.parametrize("suffix", [".jsonl", ".jsonl.gz"])
+def test_a_shard_of_a_dump_starts_where_it_should_and_names_its_lines(tmp_path, monkeypatch, suffix):
+    monkeypatch.setattr(product_files, "_STREAM_FROM", 0)
+    monkeypatch.setattr(product_files, "_MARK_EVERY", 3)
+    text = "\n\n".join([*(f'{{"code": "é{n}"}}' for n in range(9)), "{cut"]).encode("utf-8-sig")
+    (file := tmp_path / f"dump{suffix}").write_bytes(gzip.compress(text) if "gz" in suffix else text)
+    *whole, cut = (p for shard in product_shards(file, 4).values() for p in read_products(*shard))
+    assert [product["code"] for product in whole] == [f"é{n}" for n in range(9)]
+    assert "line 19" in str(cut)
+
+
+@pytest.mark.parametrize("name", ["dump.jsonl", "dump.parquet", "list.csv"])
+def test_a_barcode_is_found_without_its_leading_zeros(tmp_path, name):
+    rows = pl.DataFrame({"code": ["170", "0017", "5"], "ingredients_text": ["oil", "flour", "17 figs"]})
+    write = {".jsonl": rows.write_ndjson, ".parquet": rows.write_parquet, ".csv": rows.write_csv}
+    write[(file := tmp_path / name).suffix](file)
+    assert [product["ingredients_text"] for product in find_products(file, ["017"])] == ["flour"]
+
+
+def test_a_typed_label_and_a_retailers_table_give_the_documents_result(tmp_path, pantry):
+    (file := tmp_path / "range.csv").write_text(
+        'EAN;Name;Ingredients;Fat (g);Price\n007;Cake;"Flour, sugar 30%";2,5;1,20\n', "utf-8"
+    )
+    common = ("--ingredients", pantry.file, "--impact", CLIMATE)
+    [listed] = tradewind_json("food", file, *common)
+    [typed] = tradewind_json("food", "--label", "flour, sugar (30%)", "--nutrition", "fat=2.5", *common)
+    assert listed["impacts_means"] == typed["impacts_means"] == pantry.estimate(CAKE)["impacts_means"]
+    assert (listed["code"], listed["product_name"]) == ("007", "Cake")
+    (tmp_path / "prices.csv").write_text("EAN,Price\n1,2\n")
+    assert list(product_shards(tmp_path, 100)) == ["range.csv"]
+
+
+def test_the_studys_note_goes_only_with_its_own_data(example_store, tmp_path):
+    tomato = {"impacts": {CLIMATE: {"amount": 1}}}
+    (table := tmp_path / "table.json").write_text(json.dumps({"en:tomato": tomato}))
+    given = {"ingredients": table, "store": example_store, "method": "Illustrative"}
+    assert tradewind.estimate_impacts("tomato", **given)["note"] is None
+    assert "invented" in tradewind.estimate_impacts("tomato", country="ES", **given)["note"]

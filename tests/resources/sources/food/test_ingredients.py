@@ -107,7 +107,7 @@ def test_ids_outside_the_taxonomy_are_read_by_name(folder):
     }
     result = tradewind.estimate_impacts(product, ingredients=folder)
     assert result["matched_ingredients"] == {"fr:Cabillaud sauvage": "en:cod", "en:diced-pears": "en:pear"}
-    assert result["ignored_unknown_ingredients"] == ["en:free-from-cod"]
+    assert result["uncharacterized_ingredients"]["impact"] == ["en:free-from-cod"]
 
 
 def test_later_stages_come_from_the_products_category(folder):

@@ -1,0 +1,119 @@
+"""Invented labels, priced with the publishers' files alone, against Agribalyse 3.2's own figures."""
+
+import pytest
+
+from benchmarks.food_cases import fetched_table
+from tests.pantry import CLIMATE, label, warned
+from tradewind.food.estimate import estimate
+from tradewind.food.options import Options
+
+
+@pytest.fixture(scope="module")
+def table(shared_data):
+    return fetched_table(shared_data / "food")
+
+
+@pytest.fixture
+def per_kg(table):
+    def result(product):
+        found = estimate(product, {CLIMATE: CLIMATE}, table, Options(seed=0, quantity=1000))
+        return found | {"headline": found["impacts_geom_means"][CLIMATE]}
+
+    return result
+
+
+def food(*ingredients, fat, carbs, protein, **more):
+    return label(*ingredients, nutrition={"fat": fat, "carbohydrates": carbs, "proteins": protein}, **more)
+
+
+def dried(name, **nutrition):
+    return food(**nutrition) | {"ingredients": [{"id": f"en:{name}", "processing": "en:dried"}]}
+
+
+@pytest.mark.parametrize(
+    ("product", "agribalyse"),
+    [
+        (food(("beef-broth", 99), "salt", fat=0.2, carbs=0.4, protein=1), 0.015),
+        (food("chicken-stock", fat=0.2, carbs=0.4, protein=1), 0.031),
+        (food("oat-milk", fat=1.4, carbs=7, protein=0.9), 0.21),
+        (food("unsweetened-almond-drink", fat=2, carbs=0.5, protein=1), 0.089),
+        (food(("vegetable-oil", ["rapeseed"]), fat=100, carbs=0, protein=0), 2.03),
+        (food(("vegetable-oil", ["sunflower"]), fat=100, carbs=0, protein=0), 1.8),
+        (food("tomato", "salt", fat=0.4, carbs=17, protein=4.4), 2.07),
+        (food("dried-apricots", fat=0.5, carbs=57, protein=3), 2.03),
+        (dried("skimmed-milk", fat=0.8, carbs=51, protein=35), 9.1),
+        (dried("banana", fat=1.8, carbs=78, protein=4), 0.95),
+        (food("milk", "salt", "lactic-ferments", "rennet", fat=33, carbs=0, protein=26), 5.35),
+        (food(("cheddar", ["milk", "salt", "rennet"]), fat=34, carbs=0, protein=25), 5.35),
+        (food("cream", fat=82, carbs=0.7, protein=0.7), 7.3),
+    ],
+)
+def test_a_food_scores_what_agribalyse_gives_it(per_kg, product, agribalyse):
+    assert per_kg(product)["headline"] == pytest.approx(agribalyse, rel=0.25)
+
+
+def test_a_yoghurt_has_only_the_milk_powder_that_its_protein_allows(per_kg):
+    result = per_kg(food("whole-milk", "skimmed-milk-powder", "lactic-ferments", fat=3.5, carbs=5, protein=4))
+    low, high = result["impacts_ranges"][CLIMATE]
+    assert result["ingredients_mass_share"]["en:skimmed-milk-powder"] < 0.04
+    assert low < 1.03 < result["headline"] < 1.5 < high
+
+
+def test_a_headline_lies_in_its_range(per_kg):
+    result = per_kg(food(("beef", 99), "salt", fat=14, carbs=0, protein=19))
+    low, high = result["impacts_ranges"][CLIMATE]
+    assert 20 < low < result["headline"] < high < 55
+
+
+def test_unknown_meat_is_priced_by_its_words_or_else_its_nutrients(per_kg):
+    control, by_words, by_nutrients = (
+        per_kg(food(meat, "potato", "carrot", "salt", fat=6, carbs=7, protein=12))
+        for meat in ("beef-meat", "tender-pulled-brisket", "zxqv")
+    )
+    assert by_words["headline"] == pytest.approx(control["headline"], rel=0.05)
+    low, high = by_nutrients["impacts_ranges"][CLIMATE]
+    assert 1 < by_nutrients["headline"] < control["headline"]
+    assert high / low > 10
+    assert control["reliability"] < by_words["reliability"] < by_nutrients["reliability"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Wheat flour 55%, sugar, butter, whole EGGS, skimmed milk powder, raising agent: E500, salt.",
+        "Farine de _blé_ 55%, sucre, beurre, œufs, lait écrémé en poudre, poudre à lever : E500, sel.",
+        "Zutaten: WEIZENMEHL 55%, Zucker, Butter, Vollei, Magermilchpulver, Backtriebmittel: E 500, Salz.",
+        "Harina de trigo 55%, azúcar, mantequilla, huevos, leche desnatada en polvo, E-500, sal.",
+        "Farina di frumento 55%, zucchero, burro, uova, latte scremato in polvere, E500, sale.",
+    ],
+)
+def test_a_label_reads_alike_in_five_languages(per_kg, text):
+    by_ids = label(
+        ("wheat-flour", 55),
+        "sugar",
+        "butter",
+        "egg",
+        "skimmed-milk-powder",
+        ("raising-agent", ["e500"]),
+        "salt",
+    )
+    result = per_kg(text)
+    assert result["headline"] == pytest.approx(per_kg(by_ids)["headline"], rel=0.03)
+    assert not warned(result, "by their words")
+
+
+def test_no_ingredient_takes_the_factor_of_what_it_is_only_made_from(table):
+    others = [name for name in table.ids if name.endswith(("-broth", "-stock", "-flavouring", "-bones"))]
+    assert len(others) > 100
+    assert [name for name in others if table[name].impacts[0] > 3] == []
+
+
+@pytest.mark.parametrize(
+    "category",
+    [{"categories_properties": {"agribalyse_food_code:en": "12726"}}, {"categories_tags": ["en:cheddars"]}],
+)
+def test_a_product_without_ingredients_gets_its_categorys_figure(per_kg, category):
+    result = per_kg(category)
+    assert result["headline"] == pytest.approx(5.35, rel=0.01)
+    assert (result["basis"], result["reliability"]) == ("category", 4)
+    assert warned(result, "figure of its category, Cheddar")
