@@ -1,86 +1,104 @@
-"""The food estimator as it ships: accuracy, speed, and how much of real products the table covers.
+"""The food estimator as a user gets it: fetched files and default options, against Agribalyse's own figures.
 
-    python -m benchmarks.food FOOD_DATA [--hard]
+    python -m benchmarks.food FOOD_DATA [--hard] [--shard]
 
 For cross-validated accuracy, see benchmarks/food_tuning.py.
 """
 
 import argparse
-import tempfile
+import time
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import cycle, islice
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
+import orjson
 
-from benchmarks.food_cases import Document, dish_misses, percentage_misses, read_documents
+from benchmarks import food_cases as cases
+from benchmarks.food_cases import Document
 from tradewind.food.categories import CLIMATE
 from tradewind.food.estimate import asked_categories
 from tradewind.food.options import Options
-from tradewind.food.table import IngredientTable
+from tradewind.food.rows import as_tables
+from tradewind.food.table import WATER, IngredientTable
 from tradewind.food.tuning import Tuning
 from tradewind.resources.analysis.food.batch import estimate_each
-from tradewind.resources.analysis.food.table import open_table
-from tradewind.resources.sources.food.files import publishers_files
+from tradewind.resources.sources.food.products import read_products
+
+SHARD = 20_000
 
 
-def accuracy(data: Path, table: IngredientTable, what: str, **options: object) -> None:
-    for kind in ("ciqual", "calculated"):
-        dishes = read_documents(data / f"recipes_{kind}_nutrition.json.gz")
-        errors, inside = np.array(dish_misses(dishes, table, Tuning(), **options)).T
-        print(
-            f"{what}, {kind}: median {np.median(errors):.1%}, mean {errors.mean():.1%},",
-            f"{inside.mean():.1%} inside",
-        )
-    products = read_documents(data / "off_products_with_percentages.jsonl.gz")
-    points, inside = np.array(percentage_misses(products, table, Tuning(), **options)).T
+def accuracy(data: Path, table: IngredientTable, hard: bool) -> None:
+    dishes = cases.read_dishes(data, table)
+    declaring = list(read_products(data / "off_products_with_percentages.jsonl.gz"))
+    print(f"Order alone, {len(dishes)} dishes: {cases.dish_summary(cases.by_order_alone(dishes, table))}")
+    runs = {"Default": {}, "Without nutrition": {"use_nutritional_info": False}}
+    for what, options in (runs | ({"Hard": {"constraints": "hard"}} if hard else {})).items():
+        ratios, inside, levels = cases.dish_misses(dishes, table, Tuning(), **options).T
+        print(f"{what}: {cases.dish_summary(ratios, inside)}")
+        for level in () if options else np.unique(levels):
+            own = levels == level
+            print(f"  level {level:.0f}, {own.sum()} dishes: {cases.dish_summary(ratios[own], inside[own])}")
+        misses = cases.percentage_misses(declaring, table, Tuning(), **options)
+        print(f"  hidden percentages: {cases.percentage_summary(misses)}", flush=True)
+
+
+def label_text(products: Sequence[Document], table: IngredientTable) -> None:
+    """The mass estimated from the text alone, against Open Food Facts' parse of the same text."""
+
+    def ids(entries: list[Document]) -> Iterator[str]:
+        for entry in entries:
+            yield entry["id"]
+            yield from ids(entry.get("ingredients") or [])
+
+    texts = [{key: value for key, value in p.items() if key != "ingredients"} for p in products]
+    options = Options(seed=0, forced_run_nb=60)
+    results = (estimate_each(given, {CLIMATE: CLIMATE}, table, options, None) for given in (products, texts))
+    agreement = []
+    for product, *both in zip(products, *results, strict=True):
+        theirs, ours = (result.get("ingredients_mass_share", {}) for result in both)
+        written = {WATER, *ids(product["ingredients"])}
+        agreement.append([sum(ours[name] for name in ours if name in same) for same in (theirs, written)])
+    read, literal = np.mean(agreement, axis=0)
     print(
-        f"{what}, {len(points)} hidden percentages: {points.mean():.2f} points, {inside.mean():.1%} inside",
-        flush=True,
+        f"Label text: {read:.1%} of the mass has the same id; {literal:.1%} if their unknown ids never match"
     )
 
 
-def speed(products: Sequence[Document], table: IngredientTable, what: str) -> None:
-    results = list(estimate_each(products, asked_categories(None, table), table, Options(seed=0), None))
-    median, slow = (
-        np.percentile([r["calculation_time"] for r in results if "error" not in r], [50, 95]) * 1000
-    )
-    refused = Counter(result["error_type"] for result in results if "error" in result)
-    print(f"{what}: median {median:.0f} ms, 95th percentile {slow:.0f} ms; refused: {dict(refused)}")
+def batch(products: Sequence[Document], table: IngredientTable, count: int) -> None:
+    """As a shard of the pipeline does it: from the file to the three tables, in all categories."""
+    with TemporaryDirectory() as folder:
+        file = Path(folder) / "products.jsonl"
+        file.write_bytes(b"\n".join(map(orjson.dumps, islice(cycle(products), count))))
+        unknown, outcomes = [], Counter()
 
+        def noting(result: Document) -> Document:
+            outcomes[result.get("error_type") or f"reliability {result['reliability']}"] += 1
+            unknown.append(result.get("uncharacterized_ingredients_mass_proportion", {"impact": 1})["impact"])
+            return result
 
-def coverage(products: Sequence[Document], table: IngredientTable, what: str) -> None:
-    """Ids outside the taxonomy keep their mass, and a refused product counts as not covered at all."""
-    options = Options(seed=0, ignore_unknown_ingredients=False, forced_run_nb=200)
-    shares = []
-    for result in estimate_each(products, {CLIMATE: CLIMATE}, table, options, None):
-        lacking = result.get("uncharacterized_ingredients_mass_proportion", {"impact": 1, "nutrition": 1})
-        shares.append([1 - lacking["impact"], 1 - lacking["nutrition"]])
-    impacts, nutrients = np.mean(shares, axis=0)
-    print(f"{what}: {impacts:.1%} of the mass has impacts, {nutrients:.1%} nutrients", flush=True)
+        start = time.process_time()
+        results = estimate_each(
+            read_products(file), asked_categories(None, table), table, Options(seed=0), None
+        )
+        as_tables(file.name, enumerate(map(noting, results), 1))
+        seconds = time.process_time() - start
+    print(f"{count:,} real products: {seconds:.1f} s of CPU, {1000 * seconds / count:.1f} ms each")
+    print(f"  {1 - np.mean(unknown):.1%} of the mass is linked to a food; {dict(sorted(outcomes.items()))}")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("data", type=Path)
     parser.add_argument("--hard", action="store_true", help="also score the hard constraints, which is slow")
+    parser.add_argument("--shard", action="store_true", help=f"time {SHARD:,} products, by repeating them")
     arguments = parser.parse_args()
-    data = arguments.data.resolve()
-    products = [
-        p for name in ("", "_with_percentages") for p in read_documents(data / f"off_products{name}.jsonl.gz")
-    ]
-    reference = open_table(data / "ingredients_data.json.gz", None)
-    with tempfile.TemporaryDirectory() as folder:
-        for file in publishers_files(data):
-            (Path(folder) / file.name).symlink_to(file)
-        tables = {"PEFAP's format": reference, "Publishers' files": open_table(folder, None)}
-    for what, table in (tables | {"With link tables": open_table(data, None)}).items():
-        coverage(products, table, what)
-        speed(products, table, what)
-    accuracy(data, reference, "Soft")
-    accuracy(data, reference, "Without nutrition", use_nutritional_info=False)
-    if arguments.hard:
-        accuracy(data, reference, "Hard", constraints="hard")
+    table, products = cases.fetched_table(arguments.data), cases.real_products(arguments.data)
+    batch(products, table, SHARD if arguments.shard else len(products))
+    accuracy(arguments.data, table, arguments.hard)
+    label_text(products, table)
 
 
 if __name__ == "__main__":

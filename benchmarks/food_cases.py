@@ -1,5 +1,6 @@
 """Labels with a known answer, and how far the estimator is from it."""
 
+import tempfile
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -13,68 +14,104 @@ from tradewind.food.estimate import estimate
 from tradewind.food.options import Options
 from tradewind.food.table import IngredientTable
 from tradewind.food.tuning import Tuning
+from tradewind.resources.analysis.food.table import open_table
+from tradewind.resources.sources.food.files import publishers_files, synonyms_beside, totals_beside
 from tradewind.resources.sources.food.products import read_products
 
 Document = dict[str, Any]
+_ASKED = {CLIMATE: CLIMATE}
 
 
-class Miss(NamedTuple):
-    error: float
-    inside: bool
+class Dish(NamedTuple):
+    label: Document
+    """Ids in their order, nutrition and categories; no name, code or mass."""
+    truth: float
+    """Agribalyse's farm stage for the dish, in kg CO2 eq per kg."""
 
 
-def read_documents(path: Path) -> list[Document]:
-    return list(read_products(path))
+def fetched_table(data: Path) -> IngredientTable:
+    """From the files that `tradewind fetch` gets, without the link tables that may lie beside them."""
+    steps, ciqual, taxonomy = publishers_files(data.resolve())
+    with tempfile.TemporaryDirectory() as folder:
+        for file in (steps, ciqual, taxonomy, *totals_beside(steps), *synonyms_beside(taxonomy)):
+            (Path(folder) / file.name).write_bytes(file.read_bytes())
+        return open_table(folder, None)
 
 
-def true_climate(dish: Document, table: IngredientTable) -> float:
-    grams = np.array([entry["mass"] for entry in dish["ingredients"]])
-    factors = np.array([table[entry["id"]].impacts[0] for entry in dish["ingredients"]])
-    known = ~np.isnan(factors)
-    return grams[known] @ factors[known] / 1000 * grams.sum() / grams[known].sum()
+def real_products(data: Path) -> list[Document]:
+    return [
+        p for name in ("", "_with_percentages") for p in read_products(data / f"off_products{name}.jsonl.gz")
+    ]
 
 
-def dish_misses(
-    dishes: Sequence[Document], table: IngredientTable, tuning: Tuning, **options: Any
-) -> list[Miss]:
-    """Relative error of the climate estimate, from ids, order, nutrition and categories alone."""
+def read_dishes(data: Path, table: IngredientTable) -> list[Dish]:
+    """Those that Agribalyse still has."""
+    dishes = []
+    for dish in read_products(data / "recipes_ciqual_nutrition.json.gz"):
+        if (food := table.whole_food(dish["ciqual_code"])) and food.impacts[0] > 0:
+            label = {key: dish.get(key) for key in ("nutriments", "categories_tags")}
+            label["ingredients"] = [{"id": entry["id"]} for entry in dish["ingredients"]]
+            dishes.append(Dish(label, float(food.impacts[0])))
+    return dishes
+
+
+def dish_misses(dishes: Sequence[Dish], table: IngredientTable, tuning: Tuning, **options: Any) -> np.ndarray:
+    """For each dish: estimate / truth, whether the range holds the truth, and the reliability."""
     misses = []
-    for dish in dishes:
-        label = {key: dish.get(key) for key in ("nutriments", "categories_tags")}
-        label["ingredients"] = [{"id": entry["id"]} for entry in dish["ingredients"]]
-        result = estimate(label, {CLIMATE: CLIMATE}, table, Options(seed=0, **options), tuning=tuning)
-        truth, points = true_climate(dish, table), result["impacts_quantiles"][CLIMATE]
-        error = abs(result["impacts_geom_means"][CLIMATE] / truth - 1)
-        misses.append(Miss(error, points["0.05"] <= truth <= points["0.95"]))
-    return misses
+    for label, truth in dishes:
+        try:
+            result = estimate(label, _ASKED, table, Options(seed=0, quantity=1000, **options), tuning=tuning)
+        except ProductError:  # a refusal counts as the worst of errors
+            misses.append((1e-3, False, 4))
+            continue
+        low, high = result["impacts_ranges"][CLIMATE]
+        misses.append(
+            (result["impacts_geom_means"][CLIMATE] / truth, low <= truth <= high, result["reliability"])
+        )
+    return np.array(misses)
+
+
+def by_order_alone(dishes: Sequence[Dish], table: IngredientTable) -> np.ndarray:
+    """Estimate / truth for the mean of all ordered recipes, with the same links and no water lost."""
+    ratios = []
+    for label, truth in dishes:
+        results = estimate(label, _ASKED, table, Options(seed=0, forced_run_nb=1))["recipe"]
+        factors = np.array([table[entry["id"]].impacts[0] for entry in results if entry["listed"]])
+        shares = np.cumsum(1 / np.arange(len(factors), 0, -1))[::-1]
+        known = ~np.isnan(factors)
+        ratios.append(shares[known] @ factors[known] / shares[known].sum() / truth)
+    return np.array(ratios)
 
 
 def percentage_misses(
     products: Sequence[Document], table: IngredientTable, tuning: Tuning, **options: Any
-) -> list[Miss]:
-    """Error in points on each sound top-level percentage below 100, with all of them hidden."""
+) -> np.ndarray:
+    """For each sound top-level percentage below 100, with all hidden: its product, points off, and inside."""
     misses = []
-    for product in products:
+    for number, product in enumerate(products):
         with suppress(ProductError):
             shown, hidden = (
-                estimate(
-                    product,
-                    {CLIMATE: CLIMATE},
-                    table,
-                    Options(seed=0, ignore_unknown_ingredients=False, **own),
-                    tuning=tuning,
-                )
-                for own in (
-                    {"forced_run_nb": 1},
-                    {"use_defined_prct": False, "forced_run_nb": 300, **options},
-                )
+                estimate(product, _ASKED, table, Options(seed=0, **own), tuning=tuning)["recipe"]
+                for own in ({"forced_run_nb": 1}, {"use_defined_prct": False, **options})
             )
-            tops = ([entry for entry in result["recipe"] if not entry["depth"]] for result in (shown, hidden))
-            for known, guess in zip(*tops, strict=True):
+            guesses = [entry for entry in hidden if not entry["depth"]]
+            for known in (entry for entry in shown if not entry["depth"]):
+                guess = next((entry for entry in guesses if entry["id"] == known["id"]), None)
+                guesses = [entry for entry in guesses if entry is not guess]
                 if (percent := known["declared_percent"]) and percent < 100:
-                    misses.append(
-                        Miss(
-                            abs(100 * guess["share"] - percent), guess["p05"] <= percent / 100 <= guess["p95"]
-                        )
-                    )
-    return misses
+                    share, low, high = (100 * guess[key] if guess else 0 for key in ("share", "p05", "p95"))
+                    misses.append((number, abs(share - percent), low <= percent <= high))
+    return np.array(misses)
+
+
+def dish_summary(ratios: np.ndarray, inside: np.ndarray | None = None) -> str:
+    text = f"median error {np.median(np.abs(ratios - 1)):.1%}, "
+    text += f"{np.mean(np.abs(np.log2(ratios)) > 1):.1%} off by over 2x"
+    return text if inside is None else f"{text}, {inside.mean():.1%} inside"
+
+
+def percentage_summary(misses: np.ndarray) -> str:
+    products, points, inside = misses.T
+    count = len(set(products))
+    text = f"{points.sum() / count:.1f} points a product, {inside.mean():.1%} inside"
+    return f"{text} ({len(points)} percentages of {count} products)"
