@@ -73,7 +73,7 @@ def food_page(result: Result) -> str:
         widest=max(entry["p95"] for entry in result["recipe"]),
         shares=charts.bars((name, share * mean, percent(share)) for name, share in shares),
         tables=[*further, estimates],
-        sources=pl.DataFrame(
+        links=pl.DataFrame(
             sources, dict.fromkeys(("ingredient", "data", "from", "link"), pl.String), orient="row"
         ),
     )
