@@ -2,10 +2,9 @@
 
 import logging
 import sys
-from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any, get_args
 
 import typer
 
@@ -13,27 +12,31 @@ from tradewind.errors import TradewindError
 
 from .audit import print_warnings
 from .options import Format
-from .output import print_frame, readable, showing_progress
+from .output import print_notes, print_rows, showing_progress
 
 if TYPE_CHECKING:
     import polars as pl
 
     from ...resources.analysis.assessment import Assessment
-    from ...resources.analysis.reader import Reader
     from ...resources.analysis.uncertainty import Sampling
 
 CategoriesOption = Annotated[
     list[str] | None,
     typer.Option(
-        "--category", help="Repeat for several. By default all are scored, and climate change is analysed."
+        "--category",
+        metavar="NAME",
+        help="Repeat for several. By default all are scored, and climate change is analysed.",
     ),
 ]
 TopOption = Annotated[
-    int | None, typer.Option(min=1, help="Contributors to print, the rest summed; 15 in a table, else all.")
+    int | None,
+    typer.Option(min=1, metavar="N", help="Contributors to print, the rest summed; 15 in a table, else all."),
 ]
-CutoffOption = Annotated[float, typer.Option(help="Share of the score under which the graph stops.")]
-DrawsOption = Annotated[int, typer.Option(min=0, help="Monte Carlo draws.")]
-SeedOption = Annotated[int, typer.Option(min=0, help="Seed of the draws.")]
+CutoffOption = Annotated[
+    float, typer.Option(metavar="SHARE", help="Share of the score under which the graph stops.")
+]
+DrawsOption = Annotated[int, typer.Option(min=0, metavar="N", help="Monte Carlo draws.")]
+SeedOption = Annotated[int, typer.Option(min=0, metavar="N", help="Seed of the draws.")]
 TradeOption = Annotated[
     bool, typer.Option("--trade-uncertainty", help="Also draw the year of the trade shares.")
 ]
@@ -44,12 +47,16 @@ ReportOption = Annotated[
     Path | None,
     typer.Option(metavar="FILE", help="Write an .html page, an .xlsx workbook or a .json report."),
 ]
-ScenarioOption = Annotated[str | None, typer.Option(help="Answer for this stored scenario.")]
 
 TABLE_ROWS = 15
 _OF_SCORES = ("scores", "draws", "pairs")
 _MOST_BRANCHES = 1000
 logger = logging.getLogger("tradewind")
+
+
+def one_of(choices: object, metavar: str, purpose: str) -> Any:
+    """An option that lists its many choices in its help, where they are not broken in mid-word."""
+    return typer.Option(metavar=metavar, help=f"{purpose}: {', '.join(get_args(choices))}.")
 
 
 @dataclass(frozen=True)
@@ -200,22 +207,3 @@ class Answer:
 
         with showing_progress():
             return self._assessment.draws(self._asked.category, sampling, progress)
-
-
-def print_rows(reader: "Reader", rows: "pl.DataFrame", form: Format, title: str | None = None) -> None:
-    """A CSV file travels on its own, so each row says what it rests on."""
-    if form is Format.CSV:
-        import polars as pl
-
-        from ...resources.analysis.provenance import source_line
-
-        rows = rows.with_columns(sources=pl.lit(source_line(reader.snapshot, reader.scenario)))
-    print_frame(rows, form, title)
-
-
-def print_notes(reader: "Reader", form: Format, notes: Iterable[str] = ()) -> None:
-    """To standard error; under a table, the study's own caveat too."""
-    from ...resources.analysis.provenance import setting
-
-    for note in filter(None, [*notes, form is Format.TABLE and setting(reader.snapshot, "note")]):
-        print(readable(note), file=sys.stderr)

@@ -10,8 +10,8 @@ import typer
 
 from tradewind.errors import TradewindError
 
-from .options import DEFAULT_STORE, Format, FormatOption, StoreOption
-from .output import print_frame, readable
+from .options import DEFAULT_STORE, AnalysedOption, Format, FormatOption, ScenarioOption, StoreOption
+from .output import print_frame, print_notes, print_rows, readable
 
 if TYPE_CHECKING:
     import polars as pl
@@ -28,8 +28,8 @@ def audit(
         str | None,
         typer.Argument(help="An id, or a name and location such as 'steel@FR'.", show_default=False),
     ] = None,
-    category: Annotated[str | None, typer.Option(help="Of the process; by default climate change.")] = None,
-    scenario: Annotated[str | None, typer.Option(help="Answer for this stored scenario.")] = None,
+    category: AnalysedOption = None,
+    scenario: ScenarioOption = None,
     store: StoreOption = DEFAULT_STORE,
     form: FormatOption = Format.TABLE,
 ) -> None:
@@ -37,13 +37,13 @@ def audit(
     from ...resources.analysis.reader import reading
     from ...resources.analysis.warnings import findings_of
 
-    if process is None and category is not None:
+    if process is None and category:
         raise TradewindError("Findings are of all categories. Name a process, or drop --category.")
     with reading(store, scenario) as reader:
         if process is not None:
             _print_causes(reader, process, category, form)
         elif form is not Format.TABLE:
-            print_frame(findings_of(reader), form)
+            print_rows(reader, findings_of(reader), form)
         elif (findings := findings_of(reader)).height:
             print_findings(findings, sys.stdout)
         else:
@@ -66,23 +66,29 @@ def print_warnings(warnings: Iterable[str]) -> None:
         print(f"Warning: {readable(sentence)}", file=sys.stderr)
 
 
-def _print_causes(reader: "Reader", process: str, category: str | None, form: Format) -> None:
+def _print_causes(reader: "Reader", process: str, category: list[str] | None, form: Format) -> None:
+    import polars as pl
+
     from ...resources.analysis import audit as auditing
     from ...resources.analysis.warnings import warnings_of
 
-    [demand] = reader.demands([process])
-    found = auditing.audit(reader, demand, category)
+    [demand], chosen = reader.demands([process]), reader.analysed(category)
+    audits = [auditing.audit(reader, demand, "{method}: {category}".format(**one)) for one in chosen]
     if form is Format.TABLE:
-        title = "{label}: {category}, {unit} per {per}"
-        print_frame(
-            found.causes,
-            form,
-            title.format(**found.category, label=reader.label(*demand), per=reader.per(demand)),
-        )
-        before, change, after = map(
-            readable, (found.unregionalized, found.score - found.unregionalized, found.score)
-        )
-        print(f"\nUnregionalized {before}, change {change}, score {after}.")
+        title, label = "{label}: {category}, {unit} per {per}", reader.label(*demand)
+        for found in audits:
+            print_frame(
+                found.causes, form, title.format(**found.category, label=label, per=reader.per(demand))
+            )
+            before, change, after = map(
+                readable, (found.unregionalized, found.score - found.unregionalized, found.score)
+            )
+            print(f"\nUnregionalized {before}, change {change}, score {after}.")
     else:
-        print_frame(found.rows(), form)
-    print_warnings(warnings_of(reader, [demand], [found.category]))
+        print_rows(
+            reader,
+            pl.concat(found.rows() for found in audits).with_columns(per=pl.lit(reader.per(demand))),
+            form,
+        )
+    print_notes(reader, form)
+    print_warnings(warnings_of(reader, [demand], chosen))

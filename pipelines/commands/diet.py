@@ -88,9 +88,10 @@ def _print_rows(result: dict[str, Any], form: Format, title: str) -> None:
         average = result["national_average"]
     elif average:
         totals.append({"item": "national average of these groups", **average})
-    print_frame(
-        pl.DataFrame(result["items"] + totals), form, f"{title}, in {result['unit']}; waste is packaging"
-    )
+    rows = pl.DataFrame(result["items"] + totals)
+    if form is Format.CSV:
+        rows = rows.with_columns(category=pl.lit("climate change"), unit=pl.lit(result["unit"]))
+    print_frame(rows, form, f"{title}, in {result['unit']}; waste is packaging")
     if form is Format.TABLE and average and average["emission"]:
         whose = "the French adult average" + " for the same groups" * (not is_whole)
         print(f"\nIts food emits {result['emission'] / average['emission']:.0%} of {whose}.")

@@ -1,5 +1,6 @@
 """`tradewind lca`"""
 
+import sys
 from contextlib import suppress
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -9,7 +10,8 @@ from tradewind.errors import TradewindError
 
 from . import answers
 from .answers import Answer, Question
-from .options import DEFAULT_STORE, Format, FormatOption, StoreOption
+from .options import DEFAULT_STORE, Format, FormatOption, ScenarioOption, StoreOption
+from .output import readable
 
 if TYPE_CHECKING:
     from ...resources.analysis.reader import Demand, Reader
@@ -31,8 +33,8 @@ def lca(
     compare: Annotated[
         bool, typer.Option("--compare", help="The processes are alternatives, not one unit.")
     ] = False,
-    by: Annotated[Grouping | None, typer.Option(help="Print contributions, grouped this way.")] = None,
-    show: Annotated[Part, typer.Option(help="What to print.")] = "scores",
+    by: Annotated[Grouping | None, answers.one_of(Grouping, "GROUP", "Print contributions by")] = None,
+    show: Annotated[Part, answers.one_of(Part, "PART", "What to print")] = "scores",
     top: answers.TopOption = None,
     cutoff: answers.CutoffOption = 0.005,
     draws: answers.DrawsOption = 0,
@@ -40,7 +42,7 @@ def lca(
     trade_uncertainty: answers.TradeOption = False,
     weighting: answers.WeightingOption = None,
     report: answers.ReportOption = None,
-    scenario: answers.ScenarioOption = None,
+    scenario: ScenarioOption = None,
     store: StoreOption = DEFAULT_STORE,
     form: FormatOption = Format.TABLE,
 ) -> None:
@@ -64,7 +66,11 @@ def lca(
 def _demands(reader: "Reader", arguments: list[str], compare: bool) -> "dict[str, Demand]":
     from ...resources.analysis.reader import combined
 
-    each = reader.demands([_parsed(reader, argument) for argument in arguments])
+    units = [_parsed(reader, argument) for argument in arguments]
+    each = reader.demands(units)
+    for [text], [key] in zip(units, each, strict=True):
+        if not reader.finder.is_named(key, text):
+            print(readable(f"{text!r} is taken as {reader.label(key)}."), file=sys.stderr)
     if compare:
         if len(set(arguments)) < max(len(arguments), 2):
             raise TradewindError("--compare needs two or more alternatives, each given once.")
@@ -79,5 +85,6 @@ def _parsed(reader: "Reader", argument: str) -> dict[str, float | str]:
     process, _, amount = argument.rpartition("=")
     with suppress(ValueError):
         return {process.strip(): float(amount)} if process else {argument: 1.0}
-    is_amount = amount_and_unit(amount) and not reader.finder.knows(argument) and reader.finder.knows(process)
+    is_outside_brackets = process and process.count("(") == process.count(")")
+    is_amount = is_outside_brackets and amount_and_unit(amount) and not reader.finder.knows(argument)
     return {process.strip(): amount} if is_amount else {argument: 1.0}

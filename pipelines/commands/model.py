@@ -9,12 +9,22 @@ import typer
 from tradewind.errors import TradewindError
 
 from . import answers
-from .answers import Answer, Question, print_notes, print_rows
-from .options import DEFAULT_STORE, Format, FormatOption, StoreOption
-from .output import print_frame, readable
+from .answers import Answer, Question
+from .options import (
+    DEFAULT_STORE,
+    AnalysedOption,
+    Format,
+    FormatOption,
+    ScenarioOption,
+    SheetReportOption,
+    StoreOption,
+)
+from .output import print_frame, print_notes, print_rows, readable
 
 if TYPE_CHECKING:
     import polars as pl
+
+    from tradewind.report.source import Sourcing
 
     from ...resources.analysis.models.assessment import Models
 
@@ -37,6 +47,7 @@ _CHANGE = [
     "saving",
     "share",
     "output_tonnes",
+    "of_output",
     "certainty",
     "worse_in",
 ]
@@ -51,10 +62,8 @@ def model(
         typer.Option("--model", metavar="NAME", help="Only this model of the file. Repeat for several."),
     ] = None,
     category: answers.CategoriesOption = None,
-    by: Annotated[Grouping | None, typer.Option(help="Print contributions, grouped this way.")] = None,
-    show: Annotated[
-        Part, typer.Option(help="What to print: `lines` with their matches, better `origins`, and more.")
-    ] = "scores",
+    by: Annotated[Grouping | None, answers.one_of(Grouping, "GROUP", "Print contributions by")] = None,
+    show: Annotated[Part, answers.one_of(Part, "PART", "What to print")] = "scores",
     top: answers.TopOption = None,
     cutoff: answers.CutoffOption = 0.005,
     draws: answers.DrawsOption = 0,
@@ -62,11 +71,14 @@ def model(
     trade_uncertainty: answers.TradeOption = False,
     weighting: answers.WeightingOption = None,
     report: answers.ReportOption = None,
-    scenario: answers.ScenarioOption = None,
+    scenario: ScenarioOption = None,
     store: StoreOption = DEFAULT_STORE,
     form: FormatOption = Format.TABLE,
 ) -> None:
-    """Score your own product, or a list of purchases."""
+    """Score your own product, or a list of purchases.
+
+    --show lines says what each line was matched to, and --show origins where to buy instead.
+    """
     from ...resources.analysis.models.assessment import assess_model
     from ...resources.analysis.reader import reading
     from ...resources.analysis.uncertainty import Sampling
@@ -84,12 +96,8 @@ def model(
         elif show == "origins":
             _print_origins(answer, models if names else models.outermost(), question)
         else:
-            if (
-                form is Format.TABLE
-                and show == "scores"
-                and not by
-                and len(models.names) <= answers.TABLE_ROWS
-            ):
+            is_overview = form is Format.TABLE and show == "scores" and not by
+            if is_overview and len(models.names) <= answers.TABLE_ROWS:
                 _print_lines(answer, models, question, top or answers.TABLE_ROWS)
                 print()
             answer.print()
@@ -100,51 +108,49 @@ def model(
 def source(
     product: Annotated[str, typer.Argument(help="A product or an HS code; or, without --to, a model file.")],
     to: Annotated[str | None, typer.Option(metavar="COUNTRY", help="Where it is delivered.")] = None,
-    category: Annotated[str | None, typer.Option(help="By default climate change.")] = None,
+    category: AnalysedOption = None,
     parameters: ParametersOption = None,
-    report: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Write an .html page or an .xlsx workbook.")
-    ] = None,
-    scenario: answers.ScenarioOption = None,
+    report: SheetReportOption = None,
+    scenario: ScenarioOption = None,
     store: StoreOption = DEFAULT_STORE,
     form: FormatOption = Format.TABLE,
 ) -> None:
     """Compare the origins of a product, with freight, or find better origins for a model."""
-    from tradewind.places import with_name
+    import polars as pl
 
-    from ...resources.analysis.models.sourcing import sourcing, write_sourcing
+    from ...resources.analysis.models.sourcing import notes_of, sourcings, write_sourcing
     from ...resources.analysis.reader import reading
 
-    if to is None and Path(product).is_file():
+    is_file = Path(product).is_file()
+    if to is None and is_file:
         shared = {"report": report, "scenario": scenario, "store": store, "form": form}
-        model(Path(product), parameters, category=[category] if category else None, show="origins", **shared)
+        model(Path(product), parameters, category=category, show="origins", **shared)
         return
-    if to is None or parameters:
-        raise TradewindError(
-            "Give a product and --to COUNTRY, or a model file that exists and its --parameter."
-        )
+    if to is None:
+        raise TradewindError(f"There is no model file {product!r}. For a product, add --to COUNTRY.")
+    if parameters or (is_file and Path(product).suffix):
+        raise TradewindError("--to is for a product. A model's lines say where it buys, so give it no --to.")
     with reading(store, scenario) as reader:
-        found = sourcing(reader, product, to, category)
+        each = sourcings(reader, product, to, category)
         if report:
-            write_sourcing(report, reader, found)
+            write_sourcing(report, reader, *each)
             print(f"Wrote {report}", file=sys.stderr)
         if form is Format.TABLE:
-            title = "{method}: {category} ({unit} per {per})".format(**found.category, per=found.per)
-            print_frame(found.brief, form, f"{found.product}, delivered to {with_name(found.to)}. {title}")
-            print(f"\nToday's mix scores {readable(found.mix)}: {readable(found.market)}.")
-            worse = (
-                f"is worse in: {found.best['worse_in']}"
-                if found.best["worse_in"]
-                else "is worse in no category"
-            )
-            print_frame(
-                found.categories,
-                form,
-                f"Against it, the best origin, {with_name(found.best['origin'])}, {worse}",
-            )
+            for found in each:
+                _print_sourcing(found)
         else:
-            print_rows(reader, found.origins, form)
-        print_notes(reader, form, found.notes)
+            print_rows(reader, pl.concat(found.origins for found in each), form)
+        print_notes(reader, form, notes_of(each))
+
+
+def _print_sourcing(found: "Sourcing") -> None:
+    from tradewind.places import with_name
+
+    scores = "{method}: {category} ({unit} per {per})".format(**found.category, per=found.per)
+    print_frame(found.brief, Format.TABLE, f"{found.product}, delivered to {with_name(found.to)}. {scores}")
+    print(f"\nToday's mix scores {readable(found.mix)}: {readable(found.market)}.")
+    best, worse = with_name(found.best["origin"]), found.best["worse_in"] or "no category"
+    print_frame(found.categories, Format.TABLE, f"The best origin, {best}, is worse than the mix in {worse}")
 
 
 def _assignments(texts: list[str]) -> dict[str, str]:

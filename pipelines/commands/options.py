@@ -24,6 +24,14 @@ StoreOption = Annotated[
     Path, typer.Option("--store", metavar="DIR", envvar="TRADEWIND_STORE", help="The store's folder.")
 ]
 FormatOption = Annotated[Format, typer.Option("--format", help="How to print the result.")]
+ScenarioOption = Annotated[str | None, typer.Option(metavar="NAME", help="Answer for this stored scenario.")]
+AnalysedOption = Annotated[
+    list[str] | None,
+    typer.Option("--category", metavar="NAME", help="Repeat for several. By default climate change."),
+]
+SheetReportOption = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Write an .html page or an .xlsx workbook.")
+]
 SetOption = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Override a study key. Repeat for several."),

@@ -3,7 +3,7 @@
 import json
 import logging
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any
@@ -14,8 +14,10 @@ if TYPE_CHECKING:
     import polars as pl
     from rich.status import Status
 
+    from ...resources.analysis.reader import Reader
+
 _TABLE_ROWS = 1000
-_IN_PERCENT = ("share_today", "against_mix")
+_IN_PERCENT = ("share_today", "against_mix", "of_output")
 
 
 def print_frame(frame: "pl.DataFrame", form: Format, title: str | None = None) -> None:
@@ -28,6 +30,25 @@ def print_frame(frame: "pl.DataFrame", form: Format, title: str | None = None) -
         sys.stdout.write(to_csv(frame))
     else:
         _print_table(frame, title)
+
+
+def print_rows(reader: "Reader", rows: "pl.DataFrame", form: Format, title: str | None = None) -> None:
+    """A CSV file travels on its own, so each row says what it rests on."""
+    if form is Format.CSV:
+        import polars as pl
+
+        from ...resources.analysis.provenance import source_line
+
+        rows = rows.with_columns(sources=pl.lit(source_line(reader.snapshot, reader.scenario)))
+    print_frame(rows, form, title)
+
+
+def print_notes(reader: "Reader", form: Format, notes: Iterable[str] = ()) -> None:
+    """To standard error; under a table, the study's own caveat too."""
+    from ...resources.analysis.provenance import setting
+
+    for note in filter(None, [*notes, form is Format.TABLE and setting(reader.snapshot, "note")]):
+        print(readable(note), file=sys.stderr)
 
 
 def print_json(document: Any) -> None:

@@ -8,7 +8,7 @@ import typer
 
 from tradewind.errors import TradewindError
 
-from .options import DEFAULT_STORE, Format, FormatOption, StoreOption
+from .options import DEFAULT_STORE, Format, FormatOption, SheetReportOption, StoreOption
 from .output import print_frame, readable, showing_progress
 
 app = typer.Typer()
@@ -28,8 +28,10 @@ def scenario(
         ),
     ] = None,
     category: Annotated[
-        str | None,
-        typer.Option(help="Category to show. By default climate change in a table, and all otherwise."),
+        list[str] | None,
+        typer.Option(
+            metavar="NAME", help="Repeat for several. By default climate change, and in CSV and JSON all."
+        ),
     ] = None,
     show: Annotated[
         Part | None, typer.Option(help="Print only this part. CSV and JSON print the scores.")
@@ -37,9 +39,7 @@ def scenario(
     top: Annotated[
         int | None, typer.Option(min=1, help="Rows to print; by default 15 in a table, else all.")
     ] = None,
-    report: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Write the comparison as an HTML page.")
-    ] = None,
+    report: SheetReportOption = None,
     store: StoreOption = DEFAULT_STORE,
     form: FormatOption = Format.TABLE,
 ) -> None:
@@ -59,15 +59,14 @@ def scenario(
         for topic, subject, reason in comparison.notes().iter_rows():
             print(f"Note, {topic}: {subject}. {reason}", file=sys.stderr)
         if report:
-            comparison.write_page(report)
+            comparison.write_report(report)
             print(f"Wrote {report}", file=sys.stderr)
         if form is Format.TABLE:
             for part in [show] if show else ("log", "mixes", "scores"):
-                title, frame = comparison.readable(part)
-                if part == "log" and not show and frame.is_empty():
-                    continue
-                shown = frame.head(top or _TABLE_ROWS)
-                print_frame(shown, form, f"{title} ({shown.height:,} of {frame.height:,})")
+                for title, frame in comparison.readable(part).items():
+                    if frame.height or show or part != "log":
+                        shown = frame.head(top or _TABLE_ROWS)
+                        print_frame(shown, form, f"{title} ({shown.height:,} of {frame.height:,})")
             if comparison.note:
                 print(readable(comparison.note), file=sys.stderr)
         else:

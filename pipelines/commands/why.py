@@ -2,20 +2,22 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
 from tradewind.errors import TradewindError
 
 from .audit import print_warnings
-from .options import DEFAULT_STORE, Format, FormatOption, StoreOption
-from .output import print_frame, print_json, readable
+from .options import DEFAULT_STORE, Format, FormatOption, ScenarioOption, StoreOption
+from .output import print_frame, print_json, print_rows, readable
+
+if TYPE_CHECKING:
+    import polars as pl
 
 app = typer.Typer()
 Part = Literal["process", "origins", "production", "trade", "routes", "inputs", "sources"]
 CategoryOption = Annotated[str | None, typer.Option(help="By default climate change.")]
-ScenarioOption = Annotated[str | None, typer.Option(help="Answer for this stored scenario.")]
 _TITLES = {
     "origins": "Origins, in tonnes a year after re-export correction",
     "production": "Production, in tonnes a year",
@@ -36,30 +38,36 @@ def why(
     form: FormatOption = Format.TABLE,
 ) -> None:
     """Show a market's or copy's template, and the trade and production behind its shares."""
-    from tradewind.places import with_place_names
-
+    from ...resources.analysis.assessment import with_category
     from ...resources.analysis.reader import reading
     from ...resources.analysis.warnings import warnings_of
     from ...resources.analysis.why import explanation
 
     with reading(store, scenario) as reader:
         parts = explanation(reader, process, category)
-        warnings = warnings_of(reader, reader.demands([process]), [reader.category(category)])
-    if show in parts:
-        print_frame(parts[show], form)
-    elif show or form is Format.CSV:
-        raise TradewindError(f"Choose a part with --show. This process has: {', '.join(parts)}.")
-    elif form is Format.JSON:
-        print_json({name: part.to_dicts() for name, part in parts.items()})
-    else:
-        _print_pairs(with_place_names(parts["process"]).row(0, named=True))
-        for name, title in _TITLES.items():
-            if name in parts and (rows := parts[name].height):
-                more = f" ({_TABLE_ROWS} of {rows:,}; --show {name} prints all)" if rows > _TABLE_ROWS else ""
-                print_frame(parts[name].head(_TABLE_ROWS), form, title + more)
-        print()
-        _print_pairs(dict(parts["sources"].iter_rows()))
-    print_warnings(warnings)
+        chosen = reader.category(category)
+        if show in parts:
+            is_bare = form is Format.CSV and show != "process" and "score" in parts[show].columns
+            print_rows(reader, with_category(parts[show], chosen) if is_bare else parts[show], form)
+        elif show or form is Format.CSV:
+            raise TradewindError(f"Choose a part with --show. This process has: {', '.join(parts)}.")
+        elif form is Format.JSON:
+            print_json({name: part.to_dicts() for name, part in parts.items()})
+        else:
+            _print_parts(parts)
+        print_warnings(warnings_of(reader, reader.demands([process]), [chosen]))
+
+
+def _print_parts(parts: "dict[str, pl.DataFrame]") -> None:
+    from tradewind.places import with_place_names
+
+    _print_pairs(with_place_names(parts["process"]).row(0, named=True))
+    for name, title in _TITLES.items():
+        if name in parts and (rows := parts[name].height):
+            more = f" ({_TABLE_ROWS} of {rows:,}; --show {name} prints all)" if rows > _TABLE_ROWS else ""
+            print_frame(parts[name].head(_TABLE_ROWS), Format.TABLE, title + more)
+    print()
+    _print_pairs(dict(parts["sources"].iter_rows()))
 
 
 @app.command(rich_help_panel="Ask")

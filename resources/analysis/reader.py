@@ -40,7 +40,8 @@ class Reader:
 
     @cached_property
     def finder(self) -> Finder:
-        return Finder(self.snapshot.read(PROCESSES, FOUND_COLUMNS), self.snapshot.read(UNSCORED))
+        processes = self.snapshot.read(PROCESSES, [*FOUND_COLUMNS, "is_market"])
+        return Finder(processes, self.snapshot.read(UNSCORED))
 
     @cached_property
     def processes(self) -> pl.DataFrame:
@@ -72,9 +73,7 @@ class Reader:
         """Those categories in the order given, or all."""
         if self.categories.is_empty():
             raise TradewindError("The store has no impact category. Name a method in `impact.methods`.")
-        texts = [category] if isinstance(category, str) else category or [None]
-        found = pl.concat(find_categories(self.categories, text) for text in texts)
-        return found.unique(maintain_order=True)
+        return chosen_categories(self.categories, category)
 
     def analysed(self, category: Categories) -> list[dict]:
         """Those categories, or the headline one."""
@@ -148,6 +147,11 @@ class Reader:
 
     def label(self, key: int) -> str:
         return f"{self.processes['name'][key]} [{self.processes['location'][key]}]"
+
+
+def chosen_categories(categories: pl.DataFrame, category: Categories) -> pl.DataFrame:
+    texts = [category] if isinstance(category, str) else category or [None]
+    return pl.concat(find_categories(categories, text) for text in texts).unique(maintain_order=True)
 
 
 def combined(demands: Sequence[Demand]) -> Demand:

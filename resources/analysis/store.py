@@ -158,11 +158,15 @@ class Store:
 
         return ScoredModel(assess_model(self._reader, lines, parameters or {}, name))
 
-    def source(self, product: str, to: str, category: str | None = None) -> "pd.DataFrame":
+    def source(self, product: str, to: str, category: Categories = None) -> "pd.DataFrame":
         """Each `origin`'s `production`, `freight` and `score`, lowest first, beside today's `mix`."""
-        from .models.sourcing import sourcing
+        import polars as pl
 
-        return sourcing(self._reader, product, to, category).origins.to_pandas()
+        from .models.sourcing import notes_of, sourcings
+
+        each = sourcings(self._reader, product, to, category)
+        log_warnings(notes_of(each))
+        return pl.concat(one.origins for one in each).to_pandas()
 
     def weighted(self, units: Alternatives, weighting: Path | str = "EF 3.1") -> "pd.DataFrame":
         """Like `score_many`, with `normalized` and `weighted` scores, and each alternative's single score."""

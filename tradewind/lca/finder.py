@@ -23,11 +23,15 @@ _BEFORE_LOCATION = re.compile(r"\s*@\s*|\s*,\s*| ")
 
 
 class Finder:
-    """Takes an id, a name, or a name and location as `name [FR]`, `name@FR`, `name, FR` or `name FR`."""
+    """Takes an id, a name, or a name and location as `name [FR]`, `name@FR`, `name, FR` or `name FR`.
+
+    If the processes have the column `is_market`, a product and a location mean the product's market there.
+    """
 
     def __init__(self, processes: pl.DataFrame, unscored: pl.DataFrame | None = None) -> None:
         """The rows of the table `unscored` are found too, but have no key."""
         self._processes, self._scored, self._reasons = processes, processes.height, {}
+        self._sellers = processes if "is_market" in processes.columns else None
         if unscored is not None and unscored.height:
             self._reasons = dict(unscored.select("process_id", "reason").rows())
             parts = (processes, unscored.with_columns(kind=pl.lit(NO_SCORE)))
@@ -59,13 +63,34 @@ class Finder:
             if spell is _plain and (bare := {text: _plain(text) for text in readings if not found[text]}):
                 named = self._names.rows(set(bare.values()))
                 found |= {text: named.get(name, []) for text, name in bare.items()}
+        found |= {text: self._selling(text) for text, keys in found.items() if not keys}
         for text, keys in found.items():
             if len(keys) != 1:
                 raise self._unclear(text, keys)
         return [found[text][0] for text in texts]
 
+    def _selling(self, text: str) -> list[int]:
+        """The markets of a product in that very place. Of a product without any market, its makers there."""
+        if self._sellers is None:
+            return []
+        for label in split_places(text, lambda place: place_code(place.strip()).lower()):
+            product, place = label.rsplit("\n", 1)
+            rows = self._sellers.with_row_index("row").filter(_lowered("product") == product)
+            here = rows.filter(
+                pl.col("is_market") | ~pl.col("is_market").any(), _lowered("location") == place
+            )
+            if here.height:
+                return here.filter(kind="consumption_market")["row"].to_list() or here["row"].to_list()
+        return []
+
     def unit(self, key: int) -> str:
         return self._processes["unit"][key]
+
+    def is_named(self, key: int, text: str) -> bool:
+        """Whether the text that found this process gave its id or name, and not its product."""
+        return text == self._processes["process_id"][key] or _plain(self._processes["name"][key]) in _plain(
+            text
+        )
 
     def knows(self, text: str) -> bool:
         try:

@@ -42,11 +42,21 @@ class Emitted:
     defaults: NDArray[np.float64]
     """The factors that the emission would have without a place."""
     lacking: NDArray[np.bool_]
+    gaps: NDArray[np.bool_]
+    """The factor is lacking, although the category has one for a flow like this."""
     by_default: NDArray[np.bool_]
     """The category tells places apart for this flow, but has no factor for this one."""
 
     @classmethod
-    def of(cls, matches: pl.DataFrame, factors: pl.DataFrame, categories: int, geography: Geography) -> Self:
+    def of(
+        cls,
+        matches: pl.DataFrame,
+        factors: pl.DataFrame,
+        gaps: pl.DataFrame | None,
+        categories: int,
+        geography: Geography,
+    ) -> Self:
+        """An older store lists no `gaps`, and every lacking factor then counts as one."""
         places = matches.filter(kind="flow").select("match", "location", flow_id="target")
         nowhere = places.with_columns(location=pl.lit(None, pl.String))
         located = locate_factors(pl.concat([places, nowhere]), factors, geography)
@@ -55,10 +65,16 @@ class Emitted:
             marks = located.with_columns(factor=chosen.cast(pl.Float64))
             return factor_matrix(places, listed.with_columns(factor=1.0), marks, categories) > 0
 
+        lacking = ~marked(factors, pl.col("rule") != "none")
+        is_gap = np.full_like(lacking, gaps is None)
+        if gaps is not None:
+            found = places.with_row_index("at").join(gaps, on="flow_id")
+            is_gap[found["at"].to_numpy(), found["category_key"].to_numpy()] = True
         return cls(
             places,
             factor_matrix(places, factors, located, categories),
             factor_matrix(nowhere, factors, located, categories),
-            ~marked(factors, pl.col("rule") != "none"),
+            lacking,
+            lacking & is_gap,
             marked(factors.clear(), pl.col("rule") == "default"),
         )

@@ -7,6 +7,7 @@ from functools import cached_property
 import polars as pl
 
 from tradewind.errors import suggestion
+from tradewind.lca.factor_units import WATER, water_m3
 from tradewind.lca.finder import why_unscored
 from tradewind.model.catalog import Catalog, UnclearItemError
 from tradewind.model.faults import MOST_EXPLAINED, Faults
@@ -78,7 +79,7 @@ def match_lines(lines: pl.DataFrame, background: Background, faults: Faults) -> 
     matches = _without_faults(matches, requests["row"], faults).with_row_index("match")
 
     used = matches.filter(choice=0).select(
-        *_REQUEST[:2], "request", "match", "matched", "mass_kg", matched_unit="unit"
+        *_REQUEST[:2], "request", "match", "matched", "mass_kg", "is_water", matched_unit="unit"
     )
     asked = asking.select("line", *_REQUEST).join(requests.drop("row"), on=_REQUEST, nulls_equal=True)
     found = asked.select("line", "request").join(used.drop(_ITEM), on="request")
@@ -92,7 +93,10 @@ def quantity() -> pl.Expr:
     """A line's `amount` in its `matched_unit`, of which one weighs `mass_kg`."""
     by_mass = measured_in("unit", "kg") / pl.when(pl.col("mass_kg") > 0).then("mass_kg")
     is_own = pl.col("unit").is_null() | pl.col("matched_unit").is_null()
-    return pl.col("amount") * pl.coalesce(pl.when(is_own).then(1.0), ratio("unit", "matched_unit"), by_mass)
+    as_water = pl.when("is_water").then(water_m3("unit") / water_m3("matched_unit"))
+    return pl.col("amount") * pl.coalesce(
+        pl.when(is_own).then(1.0), ratio("unit", "matched_unit"), by_mass, as_water
+    )
 
 
 def _with_places(lines: pl.DataFrame, catalog: Catalog, faults: Faults) -> pl.DataFrame:
@@ -163,7 +167,8 @@ def _matches(wanted: pl.DataFrame, background: Background) -> pl.DataFrame:
     emitted = wanted.filter(is_flow).join(flows, on="target").with_columns(rule=pl.lit("exact"))
     both = pl.concat([bought.with_columns(detail="offer_location"), emitted], how="diagonal")
     label = pl.coalesce(pl.format("{} [{}]", "name", "detail"), "name")
-    return both.with_columns(matched=label).sort("request", "choice", "offer")
+    is_water = pl.coalesce("product", "name").str.replace("(?i)^tap ", "").str.contains(WATER)
+    return both.with_columns(matched=label, is_water=is_water).sort("request", "choice", "offer")
 
 
 def _without_faults(matches: pl.DataFrame, rows: pl.Series, faults: Faults) -> pl.DataFrame:

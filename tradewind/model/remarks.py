@@ -6,9 +6,11 @@ from numpy.typing import NDArray
 
 from tradewind.model.emissions import Emitted
 from tradewind.places.geography import GLOBAL, ROW
+from tradewind.units import kind
 
 _REMARK = {"line": pl.UInt32, "topic": pl.String, "note": pl.String, "fallback": pl.Boolean}
 _MOST_NAMED = 6
+_SEVERAL = "several products"
 
 
 def remarks_on(lines: pl.DataFrame, emitted: Emitted, categories: pl.DataFrame) -> pl.DataFrame:
@@ -42,7 +44,7 @@ def remarks_on(lines: pl.DataFrame, emitted: Emitted, categories: pl.DataFrame) 
             has_origin & location.is_null(),
             pl.lit("It has an origin but no location, so no freight is added."),
         ),
-        "several products": (
+        _SEVERAL: (
             pl.col("choices") > 1,
             pl.format("The code stands for {} products, and '{}' is used.{}", "choices", "product", spread),
         ),
@@ -60,6 +62,10 @@ def remarks_on(lines: pl.DataFrame, emitted: Emitted, categories: pl.DataFrame) 
         "no unit": (
             (pl.col("kind") == "hs") & pl.col("unit").is_null(),
             pl.format("It has no unit, so the amount is taken in {}.", "matched_unit"),
+        ),
+        "water converted": (
+            pl.col("is_water") & (kind("unit") != kind("matched_unit")),
+            pl.lit("A cubic metre of water is taken as 1,000 kg."),
         ),
         "waste": (
             is_bought & (pl.col("output_amount") < 0) & (pl.col("quantity") > 0),
@@ -79,17 +85,30 @@ def remarks_on(lines: pl.DataFrame, emitted: Emitted, categories: pl.DataFrame) 
 
 
 def summarized(remarks: pl.DataFrame, lines: pl.DataFrame) -> pl.DataFrame:
-    """One row for each topic: how many `lines` it concerns, and the note of the largest."""
-    size = pl.col("score").abs()
-
-    about = remarks.join(lines.select("line", "row", "item", "score"), on="line").sort(-size, "line", "topic")
-    return about.group_by("topic", maintain_order=True).agg(
-        pl.col("fallback").first(),
+    """One row for each topic: how many `lines` it concerns, their scores, and the note of the largest."""
+    about = remarks.join(lines.select("line", "row", "item", "score", "low", "high"), on="line")
+    largest_first = about.sort(-pl.col("score").abs(), "line", "topic")
+    return largest_first.group_by("topic", maintain_order=True).agg(
+        pl.col("fallback", "row", "item", "note").first(),
+        pl.col("score", "low", "high").sum(),
         lines=pl.len(),
-        row=pl.col("row").first(),
-        item=pl.col("item").first(),
-        note=pl.col("note").first(),
     )
+
+
+def sentences(summary: pl.DataFrame) -> list[str]:
+    """One for each row of what `summarized` gives."""
+    texts = []
+    for topic in summary.iter_rows(named=True):
+        label = "Fallback" if topic["fallback"] else "Note"
+        text = "{label}, {topic}: row {row}, {item!r}. {note}".format(label=label, **topic)
+        if more := topic["lines"] - 1:
+            text += f" The same goes for {more:,} more line{'s' * (more > 1)}."
+        if more and topic["topic"] == _SEVERAL:
+            text += " Together they score {score:.4g}, and could score from {low:.4g} to {high:.4g}.".format(
+                **topic
+            )
+        texts.append(text)
+    return texts
 
 
 def _on_factors(lines: pl.DataFrame, emitted: Emitted, categories: pl.DataFrame) -> pl.DataFrame:
@@ -103,9 +122,9 @@ def _on_factors(lines: pl.DataFrame, emitted: Emitted, categories: pl.DataFrame)
     rows = []
     for at, (match, location, _) in enumerate(emitted.places.iter_rows()):
         lacking, by_default = emitted.lacking[at, keys], emitted.by_default[at, keys]
-        if lacking.any():
-            is_long = _MOST_NAMED < lacking.sum() < len(keys)
-            where = f"any category but {listed(~lacking)}" if is_long else listed(lacking)
+        # That carbon dioxide does not acidify is no news.
+        if lacking.all() or (lacking := emitted.gaps[at, keys]).any():
+            where = "any category" if _MOST_NAMED < lacking.sum() == len(keys) else listed(lacking)
             rows.append((match, "no factor", f"It has no factor in {where}, and counts as 0 there.", False))
         if by_default.any() and location not in (ROW, GLOBAL):
             cause = f"There is no factor for {location}" if location else "It has no location"

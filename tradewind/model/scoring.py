@@ -128,7 +128,8 @@ class Scored:
         asked = self.matched.lines.select(
             "line", "request", "amount", unit=pl.coalesce("unit", "matched_unit")
         )
-        options = asked.join(choices.select("request", "each", "mass_kg", matched_unit="unit"), on="request")
+        offered = choices.select("request", "each", "mass_kg", "is_water", matched_unit="unit")
+        options = asked.join(offered, on="request")
         scores = options.select("line", score=quantity() * pl.col("each"))
         return scores.group_by("line").agg(low=pl.col("score").min(), high=pl.col("score").max())
 

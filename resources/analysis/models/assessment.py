@@ -13,7 +13,7 @@ from tradewind.lca.contributions import ranked, summed
 from tradewind.model.amounts import Parameters, with_amounts
 from tradewind.model.emissions import Foreground
 from tradewind.model.origins import scores_by_origin
-from tradewind.model.remarks import remarks_on, summarized
+from tradewind.model.remarks import remarks_on, sentences, summarized
 from tradewind.model.scoring import Scored
 
 from ...sources.models import ModelSource, read_model
@@ -160,12 +160,7 @@ class Models(Assessment):
         return summarized(remarks_on(lines, self._scored.emitted, self.reader.chosen(category)), lines)
 
     def notes(self, category: Categories) -> list[str]:
-        notes = []
-        for topic, is_fallback, count, row, item, note in self.remarks(category).iter_rows():
-            others = f" The same goes for {count - 1:,} more line{'s' * (count > 2)}." * (count > 1)
-            notes.append(
-                f"{'Fallback' if is_fallback else 'Note'}, {topic}: row {row}, {item!r}. {note}{others}"
-            )
+        notes = sentences(self.remarks(category))
         read = self.coverage.select("topic", "subject", "reason").iter_rows()
         return notes + [f"Note, {topic}: {subject}. {reason}" for topic, subject, reason in read]
 

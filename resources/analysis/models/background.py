@@ -13,7 +13,7 @@ from tradewind.model.scoring import Scored
 from tradewind.model.spare_flows import spare_factors, spare_flows
 from tradewind.tables import Table
 from tradewind.tables.freight import FREIGHT_ROUTES
-from tradewind.tables.impact import FACTORS, SPARE_FACTORS
+from tradewind.tables.impact import FACTOR_GAPS, FACTORS, SPARE_FACTORS
 from tradewind.tables.inventory import FLOWS, UNSCORED
 from tradewind.tables.system import MARKET_FREIGHT, TECHNOSPHERE
 from tradewind.tables.trade import COMMODITIES, PRODUCTION, SELECTION
@@ -47,9 +47,9 @@ def score_lines(reader: Reader, lines: pl.DataFrame, faults: Faults) -> Scored:
     factors = reader.snapshot.scan(FACTORS).filter(pl.col("flow_id").is_in(flows)).collect()
     spare = background.flows.filter("is_spare", pl.col("flow_id").is_in(flows))
     factors = pl.concat([factors, spare_factors(_spare(reader), spare, reader.categories)])
-    return Scored(
-        matched, Emitted.of(matched.matches, factors, categories, background.geography), reader.scores
-    )
+    gaps = reader.snapshot.read(FACTOR_GAPS) if reader.snapshot.has(FACTOR_GAPS) else None
+    emitted = Emitted.of(matched.matches, factors, gaps, categories, background.geography)
+    return Scored(matched, emitted, reader.scores)
 
 
 def market_supplies(reader: Reader, offers: pl.Series, category_key: int) -> pl.DataFrame:

@@ -1,5 +1,7 @@
 """Where to buy: each origin is scored as the line of a model that names it."""
 
+import logging
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
@@ -15,12 +17,12 @@ from tradewind.report.source import Sourcing, best_of, source_page
 from tradewind.tables.trade import PRODUCTION, SELECTION
 from tradewind.units import measured_in
 
-from ...files.atomic import replacing
 from ...files.targets import check_target, write_text
-from ...files.workbooks import workbook_of
 from ..assessment import with_category
-from ..provenance import source_line, sources_of
-from ..reader import Reader
+from ..provenance import sources_of
+from ..reader import Categories, Reader
+from ..sheets import is_workbook, sourced_workbook, write_workbook
+from ..warnings import warnings_of
 from .background import background_of, market_supplies, score_lines, stored
 
 _CANDIDATES, _PURCHASES_TRIED, _ORIGINS_OFFERED = 12, 200, 3
@@ -62,7 +64,11 @@ def sourcing(reader: Reader, text: str, to: str, category: str | None) -> Sourci
     categories = reader.categories.drop("category_key").with_columns(mix=each[:, 0], best=best)
     notes += remarks["note"].unique(maintain_order=True).to_list()
     if supplies.height and today["hs"]:
-        notes.append(_on_mix(today["score"], supplies))
+        notes.append(_on_mix(today["score"], supplies, chosen["unit"]))
+    if not today["hs"]:
+        notes.append("The store has no trade in this product, so it may be one that is never shipped.")
+    gaps = warnings_of(reader, [scored.demand("")], reader.categories.to_dicts())
+    notes += [f"Warning: {sentence}" for sentence in gaps]
     about = (chosen, today["matched_unit"], today["matched"], today["score"])
     return Sourcing(
         product, place, *about, shown, categories.with_columns(against_mix=_change("best")), notes
@@ -88,8 +94,11 @@ def better_origins(reader: Reader, purchases: pl.DataFrame, per_unit: Floats, ca
             score_now=pl.col("score").sum(),
         )
         .sort(-pl.col("score_now").abs(), "row")
-        .head(_PURCHASES_TRIED)
     )
+    if groups.height > _PURCHASES_TRIED:
+        sentence = "Other origins were tried for the %s largest of %s purchases."
+        logging.getLogger("tradewind").warning(sentence, _PURCHASES_TRIED, f"{groups.height:,}")
+        groups = groups.head(_PURCHASES_TRIED)
     producers = _producers(reader, groups["product"]).filter(pl.col("origin") != ROW)
     options = groups.join(producers, on="product", maintain_order="left_right")
     after = before = per_unit[:, options["before"].to_numpy()]
@@ -116,28 +125,40 @@ def better_origins(reader: Reader, purchases: pl.DataFrame, per_unit: Floats, ca
     )  # fmt: skip
 
 
-def write_sourcing(file: Path, reader: Reader, found: Sourcing) -> None:
+def write_sourcing(file: Path, reader: Reader, found: Sourcing, *others: Sourcing) -> None:
+    """A page is of one category, and a workbook also holds the `others`."""
     check_target(file, ".html", ".xlsx")
-    if file.suffix.lower() == ".html":
+    if not is_workbook(file):
         write_text(file, source_page(found, sources_of(reader.snapshot, reader.scenario)))
         return
-    line = pl.lit(source_line(reader.snapshot, reader.scenario))
-    best = found.categories.with_columns(origin=pl.lit(found.best["origin"]), per=pl.lit(found.per))
-    sheets = {"origins": found.origins, "best origin": best, "notes": pl.DataFrame({"note": found.notes})}
-    with replacing(file) as draft:
-        draft.write_bytes(
-            workbook_of({n: rows.with_columns(sources=line) for n, rows in sheets.items() if rows.height})
+    each = (found, *others)
+    best = (
+        one.categories.with_columns(
+            origin=pl.lit(one.best["origin"]), best_in=pl.lit(one.category["category"]), per=pl.lit(one.per)
         )
+        for one in each
+    )
+    sheets = {"origins": pl.concat(one.origins for one in each), "best origin": pl.concat(best)}
+    write_workbook(file, sourced_workbook(reader.snapshot, reader.scenario, sheets, notes_of(each)))
+
+
+def sourcings(reader: Reader, text: str, to: str, category: Categories) -> list[Sourcing]:
+    labels = ("{method}: {category}".format(**chosen) for chosen in reader.analysed(category))
+    return [sourcing(reader, text, to, label) for label in labels]
+
+
+def notes_of(each: Iterable[Sourcing]) -> list[str]:
+    return list(dict.fromkeys(note for one in each for note in one.notes))
 
 
 def _change(column: str) -> pl.Expr:
     return (pl.col(column) - pl.col("mix")) / pl.col("mix").abs().replace(0, None)
 
 
-def _on_mix(score: float, supplies: pl.DataFrame) -> str:
+def _on_mix(score: float, supplies: pl.DataFrame, unit: str) -> str:
     rest = score - float((supplies["amount"] * supplies["score"]).sum() / supplies["amount"].sum())
     return (
-        f"Of today's mix, {rest:.4g} is the market's own freight and losses. "
+        f"Of today's mix, {rest:.4g} {unit} is the market's own freight and losses. "
         "An origin has freight by route in their place."
     )
 
@@ -192,7 +213,10 @@ def _producers(reader: Reader, products: "pl.Series | list[str]") -> pl.DataFram
     )
     for facts in (outputs, bases):
         described = described.join(facts, on=["hs", "origin"], how="left", maintain_order="left")
-    low, high = ((100 * pl.col(name)).round_sig_figs(2) for name in ("share_low", "share_high"))
+    low, high = (
+        (100 * pl.col(name)).round(2).round_sig_figs(2).cast(pl.String).str.strip_suffix(".0")
+        for name in ("share_low", "share_high")
+    )
     estimate = pl.format("estimated, {}% to {}% of the world", low, high).fill_null("estimated")
     return described.with_columns(
         certainty=pl.when("estimated").then(estimate).when(~pl.col("estimated")).then(pl.lit("reported"))

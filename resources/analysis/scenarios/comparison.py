@@ -7,8 +7,7 @@ from pathlib import Path
 
 import polars as pl
 
-from tradewind.errors import InputError, TradewindError
-from tradewind.lca.finder import find_categories
+from tradewind.errors import TradewindError
 from tradewind.regionalize.highlights import headline_category
 from tradewind.scenario.comparison import named_mixes, score_changes
 from tradewind.tables.impact import CATEGORIES
@@ -16,16 +15,19 @@ from tradewind.tables.provenance import COVERAGE
 from tradewind.tables.scenario import SCENARIO_EDITS, SCENARIO_MIXES, SCENARIO_SCORES
 from tradewind.tables.system import PROCESSES
 
-from ...files.atomic import replacing
+from ...files.targets import check_target, write_text
 from ...store import Snapshot, open_snapshot
 from ...store.overlay import ASSET, with_scenario
 from ..provenance import setting, source_line, sources_of
+from ..reader import Categories, chosen_categories
+from ..sheets import is_workbook, sourced_workbook, write_workbook
 
 
 class Comparison:
-    def __init__(self, snapshot: Snapshot, name: str, category: str | None) -> None:
+    def __init__(self, snapshot: Snapshot, name: str, category: Categories) -> None:
         self._snapshot, self._name = snapshot, name
-        self._categories = find_categories(snapshot.read(CATEGORIES), category)
+        self._is_chosen = bool(category)
+        self._categories = chosen_categories(snapshot.read(CATEGORIES), category)
 
     def log(self) -> pl.DataFrame:
         return self._snapshot.read(SCENARIO_EDITS).drop("scenario")
@@ -59,40 +61,43 @@ class Comparison:
         more = pl.when(pl.len() > 3).then(pl.format(" and {} more", pl.len() - 3)).otherwise(pl.lit(""))
         return cases.agg(subject=first + more).select("topic", "subject", "reason")
 
-    def readable(self, part: str) -> tuple[str, pl.DataFrame]:
-        """A title, and the columns of that part that people read."""
+    def readable(self, part: str) -> dict[str, pl.DataFrame]:
+        """By title, the columns of that part that people read. Scores have a table for each category."""
         if part == "log":
-            return "Edited volumes", self.log().select(
-                "name", "location", "kind", "old_volume", "new_volume", "unit", "factor"
-            )
+            shown = ("name", "location", "kind", "old_volume", "new_volume", "unit", "factor")
+            return {"Edited volumes": self.log().select(shown)}
         if part == "mixes":
-            return "Market mixes", self.mixes().select(
-                "market", pl.col("market_location").alias("in"), "supplier", "origin", "before", "after"
-            )
-        category = self._headline
-        moved = self.scores(category["category_key"]).select(
-            "name", "location", "baseline", "score", "per", "percent"
-        )
-        return "Scores that moved: {category}, {unit}".format(**category), moved
+            shown = ("market", pl.col("market_location").alias("in"), "supplier", "origin", "before", "after")
+            return {"Market mixes": self.mixes().select(shown)}
+        shown = ("name", "location", "baseline", "score", "per", "percent")
+        title = "Scores that moved, {method}: {category} ({unit})"
+        return {title.format(**one): self.scores(one["category_key"]).select(shown) for one in self._analysed}
 
-    def write_page(self, file: Path) -> None:
+    def write_report(self, file: Path) -> None:
+        check_target(file, ".html", ".htm", ".xlsx")
+        if is_workbook(file):
+            scores = pl.concat(self.scores(one["category_key"]) for one in self._analysed)
+            sheets = {"scores": scores, "mixes": self.mixes(), "edits": self.log()}
+            notes = ("{}: {}. {}".format(*row) for row in self.notes().iter_rows())
+            write_workbook(file, sourced_workbook(self._snapshot, self._name, sheets, notes))
+        else:
+            write_text(file, self.page())
+
+    def page(self) -> str:
         from tradewind.report.scenario import scenario_page
 
-        if file.suffix.lower() not in (".html", ".htm"):
-            raise InputError(file, "should end in .html")
-        scores = self.scores(self._headline["category_key"])
+        category = self._analysed[0]
+        scores = self.scores(category["category_key"])
         about = {"note": self.note, "sources": sources_of(self._snapshot, self._name)}
-        page = scenario_page(
-            self._name, self._headline, self.log(), self.mixes(), scores, notes=self.notes(), **about
+        return scenario_page(
+            self._name, category, self.log(), self.mixes(), scores, notes=self.notes(), **about
         )
-        with replacing(file) as draft:
-            draft.write_text(page, encoding="utf-8")
 
     @cached_property
-    def _headline(self) -> dict:
+    def _analysed(self) -> list[dict]:
         if self._categories.is_empty():
             raise TradewindError("The store has no impact category; list one in the study's impact.methods.")
-        return headline_category(self._categories)
+        return self._categories.to_dicts() if self._is_chosen else [headline_category(self._categories)]
 
     @cached_property
     def _processes(self) -> pl.DataFrame:
@@ -102,6 +107,6 @@ class Comparison:
 
 
 @contextmanager
-def open_comparison(store: Path, name: str, category: str | None = None) -> Iterator[Comparison]:
+def open_comparison(store: Path, name: str, category: Categories = None) -> Iterator[Comparison]:
     with open_snapshot(store) as baseline, with_scenario(baseline, name) as snapshot:
         yield Comparison(snapshot, name, category)

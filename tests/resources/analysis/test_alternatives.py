@@ -40,6 +40,43 @@ def test_a_csv_row_says_what_it_is_of(ask, part):
     assert "invented" in row["sources"]
 
 
+@pytest.mark.parametrize(
+    "command",
+    [
+        ("source", "bauxite", "--to", "DE"),
+        ("audit", "window-DE"),
+        ("scenario", "--name", "china-80"),
+    ],
+)
+def test_other_commands_take_several_categories_and_label_their_rows(ask, command):
+    rows = ask(*command, "--category", "water", "--category", "climate", form="csv")
+    assert {row["category"] for row in rows} == {"water use", "climate change"}
+    assert all("-Eq" in row["unit"] and "invented" in row["sources"] for row in rows)
+
+
+@pytest.mark.parametrize("command", [("source", "bauxite", "--to", "DE"), ("scenario", "--name", "china-80")])
+def test_other_commands_write_workbooks(ask, command, tmp_path):
+    printed = pl.DataFrame(ask(*command, "--category", "water", "--report", tmp_path / "r.xlsx"))
+    first, *_, sources = pl.read_excel(tmp_path / "r.xlsx", sheet_id=0).values()
+    assert {"category", "unit", "sources"} <= set(first.columns)
+    assert "Trade years" in sources["item"]
+    assert first.height == printed.height > 1
+
+
+def test_a_product_and_a_place_mean_its_market_there(store, example_store):
+    power = "electricity, medium voltage"
+    done = tradewind_in_process(
+        "lca", f"{power} [Poland]=18 MJ", "--store", example_store, "--format", "json"
+    )
+    assert [row["score"] for row in json.loads(done.stdout)] == pytest.approx(
+        list(store.score({f"market for {power} [PL]": 5}).score)
+    )
+    assert f"is taken as market for {power} [PL]" in done.stderr
+    assert store.find("bauxite@DE") == store.find("consumption market for bauxite@DE")
+    refused = tradewind_in_process("lca", f"{power} [TV]=5 kWh", "--store", example_store, expect=2)
+    assert f"called '{power} [TV]'" in refused.stderr
+
+
 def test_a_page_compares_alternatives(store, tmp_path):
     store.compare({"<i>German</i>": "window-DE", "French": "window-FR"}, tmp_path / "c.html", draws=5)
     page = html.fromstring((tmp_path / "c.html").read_text("utf-8"))

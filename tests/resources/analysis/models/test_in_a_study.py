@@ -1,6 +1,7 @@
 """Models as assets and commands, on a small invented study whose scores are known by hand."""
 
 import json
+import re
 from contextlib import chdir
 
 import pytest
@@ -56,4 +57,4 @@ def test_a_flow_that_only_the_method_has_counts_everywhere(folder):
 
 def test_the_version_and_the_help():
     assert tradewind_in_process("--version").stdout.startswith("tradewind 0.")
-    assert "bool" not in tradewind_in_process("model", "--help").stdout
+    assert not re.search("bool|list.str|int range", tradewind_in_process("model", "--help").stdout)

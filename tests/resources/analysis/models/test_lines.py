@@ -120,6 +120,16 @@ def test_an_emission_has_a_factor_where_the_inventory_emits_nothing(store):
     assert total(scored, unmet.category) == pytest.approx(2 * unmet.factor)
     assert "no factor in climate change" in scored.notes(CLIMATE)[0]
     assert scored.notes(unmet.category) == []
+    assert store.model(ROWS).notes() == []
+
+
+def test_water_converts_between_mass_and_volume(store):
+    for item, own, other in (("Water, river", "2 m3", "2 t"), ("tap water", "2000 kg", "2 m3")):
+        lines = store.model([{"item": item, "amount": a, "location": "DE"} for a in (own, other)]).lines(
+            "water"
+        )
+        assert lines.score[1] == pytest.approx(lines.score[0]) != 0
+        assert list(lines.note.fillna("").str.contains("1,000 kg")) == [False, True]
 
 
 def test_every_grouping_of_a_random_ledger_adds_up(store):

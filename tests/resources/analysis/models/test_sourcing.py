@@ -46,6 +46,13 @@ def test_an_origin_names_the_categories_in_which_it_is_worse(store, origins):
     assert 0 < named.sum() < len(named)
 
 
+def test_several_categories_and_the_gaps_behind_them(store, origins, caplog):
+    both = store.source(INGOT, "DE", ["water", "climate"])
+    assert list(both.category.unique()) == ["water use", "climate change"]
+    assert list(both.score[len(origins) :]) == list(origins.score)
+    assert "Hydrogen fluoride" in caplog.text
+
+
 def test_a_suggested_origin_saves_what_it_promises(store, origins):
     rows = [
         {"item": INGOT, "amount": 2, "location": "DE"},
