@@ -7,12 +7,12 @@ import argparse
 import os
 import tempfile
 import time
-from itertools import islice
+from itertools import cycle, islice
 from pathlib import Path
 
 from benchmarks.measure import TRADEWIND, measure
 
-INPUTS = 20
+INPUTS = 10
 
 
 def time_foreground() -> None:
@@ -20,7 +20,9 @@ def time_foreground() -> None:
     import bw2data as bd
 
     bd.projects.set_current("timed")
-    markets = list(islice(bd.Database("light"), INPUTS))
+    # The slowest case: each input comes from another of the largest databases.
+    exported = sorted(set(bd.databases) - {"light biosphere"}, key=lambda name: -bd.databases[name]["number"])
+    markets = [bd.Database(name).random() for name in islice(cycle(exported), INPUTS)]
     edges = [{"input": node.key, "amount": 2, "type": "technosphere"} for node in markets]
     bd.Database("mine").write({("mine", "it"): {"name": "it", "unit": "unit", "exchanges": edges}})
     method = min(bd.methods)
@@ -32,7 +34,9 @@ def time_foreground() -> None:
     lca.lci()
     lca.lcia()
     print(f"Loading {loaded - start:.2f} s, solving and scoring {time.perf_counter() - loaded:.2f} s")
-    print(f"{len(bd.Database('light')):,} processes")
+    print(
+        f"{len(lca.dicts.activity):,} of {sum(bd.databases[name]['number'] for name in exported):,} processes"
+    )
 
 
 def main() -> None:

@@ -75,6 +75,13 @@ def light(
         list[str] | None, typer.Option(help="Only this category. Repeat for several.")
     ] = None,
     scenario: Annotated[str | None, typer.Option(help="Export this stored scenario.")] = None,
+    by_place: Annotated[
+        bool | None,
+        typer.Option(
+            "--by-place/--one-database",
+            help="A Brightway database for each place. Default: above 30,000 processes.",
+        ),
+    ] = None,
     replace: Annotated[
         bool, typer.Option("--replace", help="Replace the file, or an earlier export of that name.")
     ] = False,
@@ -95,5 +102,6 @@ def light(
             kinds=kind or (),
             categories=category or (),
             scenario=scenario,
+            by_place=by_place,
             replace=replace,
         )

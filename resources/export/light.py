@@ -24,6 +24,7 @@ from ..store import Snapshot, open_snapshot
 from ..store.overlay import with_scenario
 
 logger = logging.getLogger("tradewind")
+_MOST_IN_ONE_DATABASE = 30_000  # bw2calc takes about half a second to load as many
 
 
 def export_light(
@@ -38,6 +39,7 @@ def export_light(
     kinds: Sequence[str] = (),
     categories: Sequence[str] = (),
     scenario: str | None = None,
+    by_place: bool | None = None,
     replace: bool = False,
 ) -> None:
     """Write the markets and national producers as one-step processes that hold their scores.
@@ -48,6 +50,7 @@ def export_light(
         database: the name of the Brightway database or openLCA folder, and of the methods.
         processes: write these, which may be originals too.
         products, locations, kinds: write the processes that fit all of those that are given.
+        by_place: write a Brightway database for each place. By default, only a large export is so divided.
         replace: allow the file, or an earlier export of that name, to be replaced.
     """
     file = None if file is None else Path(file)
@@ -62,10 +65,9 @@ def export_light(
         if file is None:
             from .brightway.into_project import write_project
 
-            extract = _extract(light, snapshot)
-            write_project(
-                extract, str(project), database, replace=replace, about=about, other_biospheres=True
-            )
+            by_place = len(light.scores) > _MOST_IN_ONE_DATABASE if by_place is None else by_place
+            options = {"replace": replace, "other_biospheres": True, "by_place": by_place}
+            write_project(_extract(light, snapshot), str(project), database, about=about, **options)
         elif file.suffix.lower() == ".zip":
             from .openlca import write_package
 
@@ -74,7 +76,8 @@ def export_light(
             from .factor_table import write_factor_table
 
             write_factor_table(light, file, about)
-    where = f"to {file}" if file else f"as the database {database!r} of the project {project!r}"
+    named = f"a database '{database} <place>' for each place" if by_place else f"the database {database!r}"
+    where = f"to {file}" if file else f"to the project {project!r}, as {named}"
     logger.info(
         "Wrote %s processes in %d categories %s.", f"{len(light.scores):,}", len(light.categories), where
     )

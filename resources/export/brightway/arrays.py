@@ -28,9 +28,9 @@ class Ids:
     flows: NDArray[np.int64]
 
     @classmethod
-    def of(cls, extract: Extract, in_order: NDArray[np.int64]) -> "Ids":
-        """From the ids of the extract's processes, followed by those of its flows."""
-        keys = extract.processes["process_key"].to_numpy()
+    def of(cls, process_keys: pl.Series, in_order: NDArray[np.int64]) -> "Ids":
+        """From the ids of these processes, followed by those of the flows."""
+        keys = process_keys.to_numpy()
         by_key = np.zeros(keys.max() + 1, np.int64)
         by_key[keys] = in_order[: len(keys)]
         return cls(by_key, in_order[len(keys) :])
@@ -111,7 +111,9 @@ def write_folder(extract: Extract, folder: Path, *, replace: bool) -> None:
 
 
 def _fill(extract: Extract, folder: Path) -> None:
-    ids = Ids.of(extract, np.arange(1, extract.processes.height + extract.flows.height + 1))
+    ids = Ids.of(
+        extract.processes["process_key"], np.arange(1, extract.processes.height + extract.flows.height + 1)
+    )
     write_inventory(extract, ids, folder / "inventory.zip")
     methods = extract.categories.select(
         "method", "category", "unit", file=pl.format("method-{}.zip", "category_key")

@@ -1,5 +1,6 @@
 """Writing into a Brightway project: all of the export, or none of it."""
 
+import dataclasses
 import logging
 import shutil
 import sqlite3
@@ -12,6 +13,7 @@ from itertools import count
 from pathlib import Path
 
 import numpy as np
+import polars as pl
 
 from tradewind.errors import TradewindError
 from tradewind.lca.extract import Extract
@@ -37,26 +39,37 @@ def write_project(
     replace: bool,
     about: Mapping[str, str] | None = None,
     other_biospheres: bool = False,
+    by_place: bool = False,
 ) -> None:
-    """With `other_biospheres`, the methods also cover the project's own flows of the same code and unit."""
-    names = (database, biosphere_of(database))
+    """Write `database`, its biosphere and its methods.
+
+    Args:
+        other_biospheres: let the methods also cover the project's own flows of the same code and unit.
+        by_place: write a database for each place. The processes must not have inputs.
+    """
+    parts = _by_place(extract, database) if by_place else {database: extract}
+    biosphere = biosphere_of(database)
     with _opened(project) as folder:
+        earlier = [name for name in bd.databases if bd.databases[name].get("export") == database]
+        names = list(dict.fromkeys([database, biosphere, *parts, *earlier]))
         _refuse_clashes(names, project, replace=replace)
+        _refuse_orphans([name for name in names if name not in (*parts, biosphere)], names)
         old_methods = [method for method in bd.methods if method[0] == database]
         with (
             _restored_on_failure(folder, names, old_methods),
             closing(sqlite3.connect(folder / DATABASE_FILE)) as connection,
         ):
             connection.execute("PRAGMA cache_size = -500000")  # 500 MB, for sorting the indexes
-            nodes = process_nodes(extract, database), flow_nodes(extract, database)
-            ids = _write_rows(connection, extract, nodes, names)
-            _write_databases(extract, ids, nodes, names, about)
-            same = _same_flows(connection, extract, names[1], folder) if other_biospheres else {}
+            nodes = {name: process_nodes(part, name) for name, part in parts.items()}
+            nodes[biosphere] = flow_nodes(extract, database)
+            ids = _write_rows(connection, parts, nodes, names)
+            _write_databases(parts, ids, nodes, names, {"export": database, **(about or {})})
+            same = _same_flows(connection, extract, biosphere, folder) if other_biospheres else {}
             _write_methods(extract, dict(zip(ids.flows.tolist(), count())) | same, database, old_methods)
             connection.commit()
 
 
-def _refuse_clashes(names: tuple[str, str], project: str, *, replace: bool) -> None:
+def _refuse_clashes(names: list[str], project: str, *, replace: bool) -> None:
     if bd.projects.dataset.is_sourced or not bd.projects.twofive:
         raise TradewindError(
             f"The project {project!r} keeps revisions or is in Brightway 2's format. Export to a new one."
@@ -75,24 +88,44 @@ def _refuse_clashes(names: tuple[str, str], project: str, *, replace: bool) -> N
         )
 
 
+def _refuse_orphans(leaving: list[str], ours: list[str]) -> None:
+    for name in bd.databases:
+        if name not in ours and (needed := set(bd.databases[name].get("depends", ())).intersection(leaving)):
+            raise TradewindError(
+                f"Your database {name!r} draws on {min(needed)!r}, which this export would remove. "
+                "Choose another --database."
+            )
+
+
+def _by_place(extract: Extract, database: str) -> dict[str, Extract]:
+    """bw2calc loads only the databases that a foreground draws on, but each of those whole."""
+    homes = extract.processes.select("process_key", "location")
+    emissions = extract.emissions.join(homes, on="process_key", maintain_order="left")
+    emitted = emissions.partition_by("location", as_dict=True, include_key=False)
+    return {
+        f"{database} {place[0]}": dataclasses.replace(
+            extract, processes=processes, emissions=emitted.get(place, extract.emissions.clear())
+        )
+        for place, processes in sorted(extract.processes.partition_by("location", as_dict=True).items())
+    }
+
+
 def _write_rows(
-    connection: sqlite3.Connection, extract: Extract, nodes: tuple[list[dict], ...], names: tuple[str, str]
+    connection: sqlite3.Connection, parts: dict[str, Extract], nodes: dict[str, list[dict]], names: list[str]
 ) -> Ids:
-    logger.info(
-        "Writing %s exchanges",
-        f"{extract.inputs.height + extract.emissions.height:,}",
-        extra={"under_way": True},
-    )
+    exchanges = sum(part.inputs.height + part.emissions.height for part in parts.values())
+    logger.info("Writing %s exchanges", f"{exchanges:,}", extra={"under_way": True})
+    among = f"IN ({', '.join('?' * len(names))})"
     connection.execute("BEGIN IMMEDIATE")
     # A node keeps its id when it is replaced, so that the user's databases which link to it stay valid.
     known = {
         (name, code): id_
         for name, code, id_ in connection.execute(
-            "SELECT database, code, id FROM activitydataset WHERE database IN (?, ?)", names
+            f"SELECT database, code, id FROM activitydataset WHERE database {among}", names
         )
     }
     fresh = count(connection.execute("SELECT coalesce(max(id), 0) + 1 FROM activitydataset").fetchone()[0])
-    every = [node for some in nodes for node in some]
+    every = [node for some in nodes.values() for node in some]
     ids = [known.get((node["database"], node["code"])) or next(fresh) for node in every]
     # Building an index once is far faster than updating it for each of millions of rows.
     indexes = connection.execute(
@@ -101,8 +134,8 @@ def _write_rows(
     ).fetchall()
     for name, _ in indexes:
         connection.execute(f'DROP INDEX "{name}"')
-    connection.execute("DELETE FROM activitydataset WHERE database IN (?, ?)", names)
-    connection.execute("DELETE FROM exchangedataset WHERE output_database IN (?, ?)", names)
+    connection.execute(f"DELETE FROM activitydataset WHERE database {among}", names)
+    connection.execute(f"DELETE FROM exchangedataset WHERE output_database {among}", names)
     connection.executemany(
         "INSERT INTO activitydataset (id, data, code, database, location, name, product, type) "
         "VALUES (?,?,?,?,?,?,?,?)",
@@ -111,31 +144,32 @@ def _write_rows(
     connection.executemany(
         "INSERT INTO exchangedataset (data, input_database, input_code, output_database, output_code, type) "
         "VALUES (?,?,?,?,?,?)",
-        edge_rows(extract, names[0]),
+        (row for name, part in parts.items() for row in edge_rows(part, name, names[1])),
     )
     for _, statement in indexes:
         connection.execute(statement)
-    return Ids.of(extract, np.array(ids))
+    return Ids.of(pl.concat(part.processes["process_key"] for part in parts.values()), np.array(ids))
 
 
 def _write_databases(
-    extract: Extract,
-    ids: Ids,
-    nodes: tuple[list[dict], ...],
-    names: tuple[str, str],
-    about: Mapping[str, str] | None,
+    parts: dict[str, Extract], ids: Ids, nodes: dict[str, list[dict]], names: list[str], about: dict[str, str]
 ) -> None:
-    now = datetime.now().isoformat()
-    bd.geomapping.add(extract.processes["location"].unique().to_list())
-    for name, listed, depends in zip(names, nodes, ([names[1]], []), strict=True):
+    now, biosphere = datetime.now().isoformat(), names[1]
+    bd.geomapping.add(sorted({place for part in parts.values() for place in part.processes["location"]}))
+    for name in set(names).intersection(bd.databases).difference(nodes):
+        bd.Database(name).filepath_processed().unlink(missing_ok=True)
+        # `del bd.databases[name]` would wait for the transaction that is open.
+        del bd.databases.data[name]
+    for name, listed in nodes.items():
         state = {"number": len(listed), "modified": now, "processed": now, "dirty": False, "searchable": True}
-        state |= {"tradewind": dict(about)} if about else {}
-        bd.databases[name] = {"backend": "sqlite", "description": _OURS, "depends": depends, **state}
+        depends = [biosphere] * (name in parts)
+        bd.databases[name] = {"backend": "sqlite", "description": _OURS, "depends": depends, **state, **about}
         index = IndexManager(bd.Database(name).filename)
         index.create()
         index.add_datasets(listed)
-    write_inventory(extract, ids, bd.Database(names[0]).filepath_processed())
-    write_empty(bd.Database(names[1]).filepath_processed())
+    for name, part in parts.items():
+        write_inventory(part, ids, bd.Database(name).filepath_processed())
+    write_empty(bd.Database(biosphere).filepath_processed())
 
 
 def _same_flows(connection: sqlite3.Connection, extract: Extract, ours: str, folder: Path) -> dict[int, int]:
@@ -184,7 +218,7 @@ def _opened(project: str) -> Iterator[Path]:
 
 
 @contextmanager
-def _restored_on_failure(folder: Path, names: tuple[str, str], methods: list[tuple]) -> Iterator[None]:
+def _restored_on_failure(folder: Path, names: list[str], methods: list[tuple]) -> Iterator[None]:
     """SQLite undoes its own part. This undoes the files around it."""
     stems = tuple(bd.Database(name).filename for name in names) + tuple(
         bd.Method(name).filename for name in methods

@@ -52,12 +52,12 @@ def node_row(id_: int, node: dict) -> tuple:
     return (id_, pickle.dumps(node, _PROTOCOL), *described)
 
 
-def edge_rows(extract: Extract, database: str) -> Iterator[tuple]:
+def edge_rows(extract: Extract, database: str, biosphere: str) -> Iterator[tuple]:
     processes = {
         key: (database, code)
         for key, code in extract.processes.select("process_key", "process_id").iter_rows()
     }
-    flows = [(biosphere_of(database), code) for code in extract.flows["code"]]
+    flows = [(biosphere, code) for code in extract.flows["code"].to_list()]
     outputs = extract.processes.select("process_key", own="process_key", amount="output_amount")
     kinds = (
         ("production", outputs, processes),

@@ -63,6 +63,34 @@ def test_a_foreground_in_brightway_with_emissions_of_its_own(bd, example_store, 
         assert lca.score == pytest.approx(expected + 100 * direct, rel=1e-6)
 
 
+def test_a_database_for_each_place_replaces_one_for_all_unless_a_foreground_needs_it(
+    bd, example_store, stored
+):
+    import bw2calc
+
+    def export(**options):
+        tradewind.export_light(example_store, project="places", database="tw", replace=True, **options)
+
+    export(locations=["DE"])
+    export(locations=["DE", "CN", "NO"], by_place=True)
+    bd.projects.set_current("places")
+    assert set(bd.databases) == {"tw CN", "tw DE", "tw NO", "tw biosphere"}
+    markets = stored[0].filter(
+        pl.col("location").is_in(["DE", "CN"]), kind="consumption_market", category_key=0
+    )
+    edges = [
+        {"input": (f"tw {place}", id_), "amount": 1, "type": "technosphere"}
+        for id_, place in markets.select("process_id", "location").rows()
+    ]
+    bd.Database("mine").write({("mine", "it"): {"name": "it", "unit": "unit", "exchanges": edges}})
+    lca = bw2calc.LCA({bd.get_node(code="it"): 1}, ("tw", *markets.select("method", "category").row(0)))
+    lca.lci(), lca.lcia()
+    assert lca.score == pytest.approx(markets["score"].sum(), rel=1e-6)
+    assert len(lca.dicts.activity) == 1 + len(bd.Database("tw DE")) + len(bd.Database("tw CN"))
+    with pytest.raises(TradewindError, match="'mine' draws on 'tw CN'"):
+        export(locations=["DE"], by_place=True)
+
+
 def test_olca_schema_reads_the_package_and_its_methods_give_the_scores(example_store, stored, tmp_path):
     import olca_schema as olca
     from olca_schema.zipio import ZipReader
