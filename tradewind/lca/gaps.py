@@ -10,6 +10,8 @@ _CATEGORY = ["method", "category"]
 _PAIR = [*_CATEGORY, "flow_id"]
 # Methods leave these out on purpose: phosphate in the sea does nothing to fresh water.
 _SET_APART = r"(?i)long.term|ocean|\bsea\b|saline|stratosphere|indoor|^water, (salt|in air)"
+# `Octane, octadecafluoro-` is another substance than octane, and not a kind of it.
+_DERIVATIVE = r", .*(fluor|chlor|brom|-,|-$)"
 
 
 def find_gaps(rows: pl.DataFrame, matched: pl.DataFrame, flows: pl.DataFrame) -> pl.DataFrame:
@@ -58,8 +60,12 @@ def _described(flows: pl.DataFrame) -> pl.DataFrame:
     places = named_places(flows["name"])
     substance = pl.col("name").replace(places["name"], places["substance"]).str.to_lowercase()
     spelt = substance.str.replace_all("sulph", "sulf").str.replace_all("aluminum", "aluminium")
+    stem = spelt.str.replace(", .*", "")
     media = flows.select("compartment").unique().with_columns(medium=medium())
     return flows.join(media, on="compartment", how="left").with_columns(
         whole=spelt.str.replace_all(r"[\s,_-]", ""),
-        stem=spelt.str.replace(", .*", "").str.replace_all(r"[\s,_-]", ""),
+        stem=pl.when(spelt.str.contains(_DERIVATIVE))
+        .then(spelt)
+        .otherwise(stem)
+        .str.replace_all(r"[\s,_-]", ""),
     )

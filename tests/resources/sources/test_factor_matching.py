@@ -221,8 +221,11 @@ def test_a_sub_compartment_is_a_gap_unless_it_may_fall_back(tmp_path):
 
 
 def test_a_like_name_is_a_gap_and_a_sister_flow_is_none(tmp_path):
-    rows = [("c", name, "air", None, 1.0) for name in ("Carbon dioxide, fossil", "Sulfur hexafluoride")]
-    names = ["Carbon dioxide", "Carbon dioxide, non-fossil", "Sulphur hexafluoride", "Zinc"]
+    rows = [
+        ("c", name, "air", None, 1.0)
+        for name in ("Carbon dioxide, fossil", "Sulfur hexafluoride", "Octane, fluoro-")
+    ]
+    names = ["Carbon dioxide", "Carbon dioxide, non-fossil", "Sulphur hexafluoride", "Octane"]
     read = Read(tmp_path, [(name, name, "air", "kg") for name in names], table(tmp_path, rows))
     assert read.gaps == {("c", "Carbon dioxide"), ("c", "Sulphur hexafluoride")}
 
