@@ -17,6 +17,7 @@ from tradewind.resources.sources.factors import read_factors
 from tradewind.resources.sources.inventory import read_inventory
 from tradewind.resources.study import Study
 from tradewind.resources.study.geography import load_geography
+from tradewind.tables.system import PROCESSES
 from tradewind.units import unit_of
 
 CO2 = '"Carbon dioxide, fossil",air'
@@ -140,8 +141,8 @@ def test_places_meet_their_factors_under_any_name(tmp_path):
         emissions="\n".join(f"p{n},SO2,air,1,kg" for n in range(len(homes))),
     )
     processes = database.processes.with_columns(
-        process_key=pl.int_range(pl.len()), kind=pl.lit("original"), template_id=pl.lit(None, pl.String)
-    )
+        process_key=pl.int_range(pl.len()), kind=pl.lit("original"), is_market=False
+    ).pipe(PROCESSES.conform)
     emitted, outputs = locate_emissions(database, processes), processes["output_amount"].to_numpy()
     direct = characterize(outputs, emitted, factors, categories.height, load_geography()).direct
     assert direct[:, 0].tolist() == [3, 3, 5, 7, 1]

@@ -1,8 +1,11 @@
+from random import Random
+
 import numpy as np
 import polars as pl
 import pytest
 
 from tests.tradewind.audit.scored import scored
+from tests.tradewind.regionalize import test_oracles
 from tests.tradewind.regionalize.world import HEAT, POWER, World
 from tradewind.resources.analysis.audit import audit
 
@@ -179,3 +182,20 @@ def test_causes_sum_to_the_change_of_every_process(seed, tmp_path):
         assert found.causes["change"].sum() == pytest.approx(
             score - before, rel=1e-12, abs=1e-12 * abs(score)
         )
+
+
+@pytest.mark.parametrize("tracers", [False, True])
+def test_provinces_steps_and_imports_leave_nothing_unexplained(tracers, tmp_path):
+    rng = Random(1)
+    world, products = test_oracles.random_world(rng, tracers=tracers)
+    trade = test_oracles.random_trade(rng, sorted(products)[:4])
+    built = world.regionalize(trade, dropped={"ZA"}, non_traded=products)
+    flows = built.originals.inventory.flows["flow_id"]
+    reader = scored(built, tmp_path, [(flow, None, rng.random()) for flow in flows])
+    assert {"province", "upstream", "losses"} <= set(built.links["rule"])
+    everything = np.linalg.inv(np.diag(reader.system.output) - reader.system.inputs.toarray().T)
+    for key in range(0, built.processes.height, 3):
+        found = audit(reader, {key: 1.0}, runs=everything[:, key])
+        assert not {"unexplained", "adjustments"} & set(found.causes["cause"]), built.labels[key]
+        if not tracers:  # where place makes no difference, no cause has any effect
+            assert found.causes["change"].abs().max() < 1e-9, built.labels[key]

@@ -87,9 +87,8 @@ def test_a_copy_has_its_templates_gaps_but_not_those_of_a_supplier_that_it_left(
     world.market(POWER, "FR", emits={"co2": 0.6}, unit="kilowatt hour")
     works = world.add("smelting", "steel", "GLO", {grid: 1})
     built = world.regionalize({"steel": {("FR", "FR"): 1}})
-    unlinked = pl.DataFrame(
-        [(works, "lime", 1.0, "kg", "None makes it.")], UNLINKED_INPUTS.schema, orient="row"
-    )
+    lime = {"process_id": works, "name": "lime", "amount": 1.0, "unit": "kg", "reason": "None makes it."}
+    unlinked = UNLINKED_INPUTS.conform(pl.DataFrame([lime]))
     reader = scored(built, tmp_path, more={UNLINKED_INPUTS: unlinked})
     assert "argon" in warned(reader, built, "smelting [GLO]")
     assert "lime, in smelting [GLO]" in (market := warned(reader, built, "consumption market for steel [FR]"))
