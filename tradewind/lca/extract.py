@@ -8,8 +8,11 @@ import polars as pl
 from numpy.typing import NDArray
 
 from tradewind.frames import sums_by
+from tradewind.inventory.uncertainty import scaled
 from tradewind.lca.characterize import factor_matrix
 from tradewind.lca.solver import System, solve_supply
+
+PARAMETERS = ("loc", "scale", "minimum", "maximum")
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,24 @@ class Extract:
     categories: pl.DataFrame
     factors: NDArray[np.float64]
     """A row for each flow, and a column for each category."""
+    uncertain_inputs: pl.DataFrame | None = None
+    """The source's inputs, if any has a distribution. Each of `inputs` then has its `exchange_key`."""
+    uncertain_emissions: pl.DataFrame | None = None
+    """Likewise for `emissions`."""
+
+
+def with_distributions(edges: pl.DataFrame, sources: pl.DataFrame | None) -> pl.DataFrame:
+    """Each edge has the distribution of the exchange that it is a part or a copy of, scaled to its amount."""
+    if sources is None:
+        return edges
+    own = sources.select(pl.col("amount", "uncertainty_type", *PARAMETERS).gather(edges["exchange_key"]))
+    ratio = edges["amount"] / pl.col("amount")
+    own = own.with_columns(
+        pl.when(ratio.ne(0)).then("uncertainty_type"),
+        factor=pl.when(pl.col("amount") != 0).then(ratio).otherwise(1.0),
+        centre="loc",
+    )
+    return edges.hstack(scaled(own).select("uncertainty_type", *PARAMETERS))
 
 
 def with_located_flows(
@@ -42,9 +63,7 @@ def with_located_flows(
     emissions = emitted.join(places.with_row_index("flow"), on=place, nulls_equal=True, maintain_order="left")
     named = flows_by_place(places, flows)
     matrix = factor_matrix(places, factors, located, categories.height)
-    return Extract(
-        processes, inputs, emissions.select("process_key", "flow", "amount"), named, categories, matrix
-    )
+    return Extract(processes, inputs, emissions.drop(place), named, categories, matrix)
 
 
 def flows_by_place(places: pl.DataFrame, flows: pl.DataFrame) -> pl.DataFrame:
@@ -110,7 +129,9 @@ def _with_remainders(chain: Extract, cut: pl.DataFrame, scores: NDArray[np.float
     )
     return replace(
         chain,
-        emissions=pl.concat([chain.emissions, sums_by(remainders, ["process_key", "flow"], "amount")]),
+        emissions=pl.concat(
+            [chain.emissions, sums_by(remainders, ["process_key", "flow"], "amount")], how="diagonal"
+        ),
         flows=pl.concat([chain.flows, flows]),
         factors=np.vstack([chain.factors, np.eye(count)]),
     )

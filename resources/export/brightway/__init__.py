@@ -1,17 +1,21 @@
 """Handing a build over to Brightway."""
 
+import dataclasses
 import logging
 from collections.abc import Sequence
 from contextlib import ExitStack
 from importlib.util import find_spec
 from pathlib import Path
 
+import polars as pl
+
 from tradewind.errors import TradewindError
 from tradewind.lca.extract import Extract, supply_chains, with_located_flows
 from tradewind.lca.finder import Finder
+from tradewind.regionalize.spatialization import place_emissions
 from tradewind.tables.impact import CATEGORIES, FACTORS, LOCATED_FACTORS, SCORES
-from tradewind.tables.inventory import FLOWS
-from tradewind.tables.system import BIOSPHERE, PROCESSES, TECHNOSPHERE
+from tradewind.tables.inventory import FLOWS, INVENTORY_EMISSIONS, INVENTORY_INPUTS
+from tradewind.tables.system import BIOSPHERE, LINKS, MARKET_PARTS, PROCESSES, TECHNOSPHERE
 
 from ...store import Snapshot, open_snapshot
 from ...store.overlay import with_scenario
@@ -63,12 +67,7 @@ def export_brightway(
 def _extract(snapshot: Snapshot, chosen: Sequence[str], most: int) -> Extract:
     processes = snapshot.read(PROCESSES)
     keys = Finder(processes).keys(chosen) if chosen else []
-    whole = with_located_flows(
-        processes,
-        snapshot.read(TECHNOSPHERE, ["process_key", "supplier_key", "amount"]),
-        snapshot.read(BIOSPHERE, ["process_key", "flow_id", "location", "amount"]),
-        *map(snapshot.read, (FLOWS, CATEGORIES, FACTORS, LOCATED_FACTORS)),
-    )
+    whole = _whole(snapshot, processes)
     if not keys:
         return whole
     scores = snapshot.read(SCORES, ["score"]).to_numpy().reshape(whole.categories.height, processes.height).T
@@ -79,3 +78,32 @@ def _extract(snapshot: Snapshot, chosen: Sequence[str], most: int) -> Extract:
             f"{most:,}",
         )
     return chains
+
+
+def _whole(snapshot: Snapshot, processes: pl.DataFrame) -> Extract:
+    """Exchanges that meet in one supplier or flow are summed, unless they may have distributions."""
+    inputs, emitted = (
+        rows if rows["uncertainty_type"].count() else None
+        for rows in map(snapshot.read, (INVENTORY_INPUTS, INVENTORY_EMISSIONS))
+    )
+    link, emission = (
+        ["process_key", "supplier_key", "amount"],
+        ["process_key", "flow_id", "location", "amount"],
+    )
+    extract = with_located_flows(
+        processes,
+        snapshot.read(TECHNOSPHERE, link)
+        if inputs is None
+        else snapshot.read(LINKS, [*link, "exchange_key"]),
+        snapshot.read(BIOSPHERE, emission)
+        if emitted is None
+        else _unsummed_emissions(snapshot, processes).select(*emission, "exchange_key"),
+        *map(snapshot.read, (FLOWS, CATEGORIES, FACTORS, LOCATED_FACTORS)),
+    )
+    return dataclasses.replace(extract, uncertain_inputs=inputs, uncertain_emissions=emitted)
+
+
+def _unsummed_emissions(snapshot: Snapshot, processes: pl.DataFrame) -> pl.DataFrame:
+    inventory = snapshot.inventory()
+    placed = place_emissions(inventory, processes, snapshot.read(MARKET_PARTS))
+    return placed.with_columns(flow_id=inventory.flows["flow_id"].gather(placed["flow_key"]))

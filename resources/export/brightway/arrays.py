@@ -13,7 +13,8 @@ from fsspec.implementations.zip import ZipFileSystem
 from numpy.typing import NDArray
 
 from tradewind.errors import InputError
-from tradewind.lca.extract import Extract
+from tradewind.inventory.datasets import LOGNORMAL
+from tradewind.lca.extract import PARAMETERS, Extract, with_distributions
 
 from ...files.csv_text import to_csv
 
@@ -47,6 +48,7 @@ def write_inventory(extract: Extract, ids: Ids, file: Path) -> None:
         )
     )
     amounts = np.concatenate([extract.processes["output_amount"], extract.inputs["amount"]])
+    emitted = extract.emissions["amount"].to_numpy()
     package = _package(file)
     _add(
         package,
@@ -55,13 +57,15 @@ def write_inventory(extract: Extract, ids: Ids, file: Path) -> None:
         np.concatenate([own, users]),
         amounts,
         flip_array=np.arange(len(amounts)) >= len(own),
+        distributions_array=_distributions(extract.inputs, extract.uncertain_inputs, amounts),
     )
     _add(
         package,
         "biosphere",
         ids.flows[extract.emissions["flow"].to_numpy()],
         emitters,
-        extract.emissions["amount"].to_numpy(),
+        emitted,
+        distributions_array=_distributions(extract.emissions, extract.uncertain_emissions, emitted),
     )
     package.finalize_serialization()
 
@@ -130,6 +134,22 @@ def _fill(extract: Extract, folder: Path) -> None:
     }
     for name, table in tables.items():
         (folder / name).write_text(to_csv(table), encoding="utf-8")
+
+
+def _distributions(edges: pl.DataFrame, sources: pl.DataFrame | None, amounts: NDArray) -> NDArray | None:
+    """One for each of `amounts`, of which the last are those of `edges`."""
+    if sources is None:
+        return None
+    array = np.zeros(len(amounts), bw_processing.UNCERTAINTY_DTYPE)
+    for name in ("shape", *PARAMETERS):
+        array[name] = np.nan
+    described, tail = with_distributions(edges, sources), array[len(amounts) - edges.height :]
+    tail["uncertainty_type"] = described["uncertainty_type"].fill_null(0).to_numpy()
+    for name in PARAMETERS:
+        tail[name] = described[name].to_numpy()
+    array["loc"] = np.where(np.isnan(array["loc"]), amounts, array["loc"])
+    array["negative"] = (amounts < 0) & (array["uncertainty_type"] == LOGNORMAL)
+    return array
 
 
 def _package(file: Path) -> Any:

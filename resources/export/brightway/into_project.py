@@ -21,11 +21,13 @@ from tradewind.units import unit_of
 
 from ...sources.brightway_project import DATABASE_FILE, load_pickle
 from .arrays import Ids, write_empty, write_inventory, write_method
-from .records import biosphere_of, edge_rows, flow_nodes, node_row, process_nodes
+from .bulk import insert, without_indexes
+from .records import Edges, biosphere_of, flow_nodes, node_rows, process_nodes, search_rows
 
 with redirect_stdout(sys.stderr):  # Brightway logs to the standard output that it finds on import
     import bw2data as bd
     from bw2data.search import IndexManager
+    from bw2data.search.schema import BW2Schema
 
 logger = logging.getLogger("tradewind")
 _OURS = "Exported by Tradewind."
@@ -127,27 +129,13 @@ def _write_rows(
     fresh = count(connection.execute("SELECT coalesce(max(id), 0) + 1 FROM activitydataset").fetchone()[0])
     every = [node for some in nodes.values() for node in some]
     ids = [known.get((node["database"], node["code"])) or next(fresh) for node in every]
-    # Building an index once is far faster than updating it for each of millions of rows.
-    indexes = connection.execute(
-        "SELECT name, sql FROM sqlite_master WHERE type = 'index' AND tbl_name = 'exchangedataset' "
-        "AND sql NOT NULL"
-    ).fetchall()
-    for name, _ in indexes:
-        connection.execute(f'DROP INDEX "{name}"')
-    connection.execute(f"DELETE FROM activitydataset WHERE database {among}", names)
-    connection.execute(f"DELETE FROM exchangedataset WHERE output_database {among}", names)
-    connection.executemany(
-        "INSERT INTO activitydataset (id, data, code, database, location, name, product, type) "
-        "VALUES (?,?,?,?,?,?,?,?)",
-        map(node_row, ids, every),
-    )
-    connection.executemany(
-        "INSERT INTO exchangedataset (data, input_database, input_code, output_database, output_code, type) "
-        "VALUES (?,?,?,?,?,?)",
-        (row for name, part in parts.items() for row in edge_rows(part, name, names[1])),
-    )
-    for _, statement in indexes:
-        connection.execute(statement)
+    with without_indexes(connection, "exchangedataset"):
+        connection.execute(f"DELETE FROM activitydataset WHERE database {among}", names)
+        connection.execute(f"DELETE FROM exchangedataset WHERE output_database {among}", names)
+        insert(connection, "activitydataset", node_rows(ids, every))
+        for name, part in parts.items():
+            for shared, rows in Edges(part, name, names[1]).batches():
+                insert(connection, "exchangedataset", rows, shared)
     return Ids.of(pl.concat(part.processes["process_key"] for part in parts.values()), np.array(ids))
 
 
@@ -166,7 +154,8 @@ def _write_databases(
         bd.databases[name] = {"backend": "sqlite", "description": _OURS, "depends": depends, **state, **about}
         index = IndexManager(bd.Database(name).filename)
         index.create()
-        index.add_datasets(listed)
+        with closing(sqlite3.connect(index.path)) as search, search:
+            insert(search, BW2Schema._meta.table_name, search_rows(listed))
     for name, part in parts.items():
         write_inventory(part, ids, bd.Database(name).filepath_processed())
     write_empty(bd.Database(biosphere).filepath_processed())

@@ -1,5 +1,6 @@
 """bw2calc's scores on each kind of export equal Tradewind's."""
 
+import math
 import os
 
 import polars as pl
@@ -8,6 +9,7 @@ import pytest
 import tradewind
 from tests.support import tradewind_cli
 from tradewind.errors import TradewindError
+from tradewind.lca.extract import PARAMETERS, with_distributions
 from tradewind.resources.store import open_snapshot
 from tradewind.resources.store.overlay import with_scenario
 from tradewind.tables.impact import SCORES
@@ -47,6 +49,48 @@ def test_a_project_scores_alike_as_written_and_as_brightway_processes_it_again(b
     for made in [*map(bd.Database, bd.databases), *map(bd.Method, bd.methods)]:
         made.process()
     assert_scores_in_project(bd, "whole", sample(example_store))
+
+
+def test_copies_have_their_templates_distributions_in_edges_and_arrays_alike(bd, example_store):
+    import bw2calc
+
+    tradewind.export_brightway(example_store, "uncertain")
+    bd.projects.set_current("uncertain")
+    with open_snapshot(example_store) as snapshot:
+        copies = snapshot.read(PROCESSES).filter(kind="production", template_id="ingot-prebake-CN")
+    smelter = bd.get_node(database="tradewind", code=copies["process_id"][0])
+    [carbon] = [edge for edge in smelter.biosphere() if edge.input["name"] == "Carbon dioxide, fossil"]
+    [alumina] = [edge for edge in smelter.technosphere() if edge["amount"] == 1.93]
+    for edge, gsd in ((carbon, 1.05), (alumina, 1.03)):  # as in the example's tables
+        expected = {"uncertainty type": 2, "loc": math.log(edge["amount"]), "scale": math.log(gsd)}
+        assert {key: edge[key] for key in expected} == pytest.approx(expected)
+
+    def drawn():
+        lca = bw2calc.LCA({smelter: 1}, use_distributions=True, seed_override=1)
+        lca.load_lci_data()
+        [group] = lca.technosphere_mm.groups
+        rows = group.get_resource_by_suffix("indices").tolist()
+        return sorted(zip(rows, map(repr, group.get_resource_by_suffix("distributions")), strict=True))
+
+    written = drawn()
+    bd.Database("tradewind").process()
+    assert drawn() == written
+
+
+@pytest.mark.parametrize(
+    ("source", "amount", "expected"),
+    [
+        ((4, 2, math.log(4), 0.3, None, 8), -1, (2, 0, 0.3, -2, None)),
+        ((4, 3, 4, 1, None, None), 2, (3, 2, 0.5, None, None)),
+        ((4, 5, 3, None, 2, 6), -2, (5, -1.5, None, -3, -1)),
+        ((4, 2, math.log(4), 0.3, None, None), 0, (None,) * 5),
+    ],
+)
+def test_a_distribution_is_scaled_with_its_amount(source, amount, expected):
+    sources = pl.DataFrame([source], ["amount", "uncertainty_type", *PARAMETERS], orient="row")
+    edges = pl.DataFrame({"amount": [amount, 7.0], "exchange_key": [0, None]}, strict=False)
+    described = with_distributions(edges, sources.cast(dict.fromkeys(["amount", *PARAMETERS], pl.Float64)))
+    assert described.drop(edges.columns).rows() == [expected, (None,) * 5]
 
 
 def test_a_cut_supply_chain_of_a_scenario_keeps_its_scores(bd, example_store):
