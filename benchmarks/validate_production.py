@@ -13,6 +13,7 @@ from tradewind.places.countries import to_iso2
 from tradewind.places.geography import GLOBAL, ROW
 from tradewind.regionalize.markets import origin_shares
 from tradewind.trade.cutoff import select_countries
+from tradewind.trade.reexports import reassign_to_top_exporters
 from tradewind.trade.tracing import possible_trade, trace_origins
 
 FAMILIES = ("farm", "mineral")
@@ -85,11 +86,16 @@ def partial_reports(known: Known, modelled: pl.DataFrame) -> None:
     show("The same, where some producers report", rows)
 
 
-def market_mixes(known: Known, made: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
+def market_mixes(
+    known: Known, made: pl.DataFrame, *, traced: bool = True
+) -> tuple[pl.DataFrame, pl.DataFrame]:
     """The `tonnes` of each `country` in a tonne of each market, and the selection, at the default cutoff."""
     imports = known.imports.join(known.commodities.filter("weighed"), on="hs", how="semi")
     made = made.join(imports, on="hs", how="semi")
-    supply = trace_origins(possible_trade(imports, made, Coverage()), made)
+    if traced:
+        supply = trace_origins(possible_trade(imports, made, Coverage()), made)
+    else:
+        supply = reassign_to_top_exporters(imports, made, Coverage())
     selection = select_countries(made, supply, 0.99)
     # Every origin keeps its name, so that two builds' RoW, of different members, need not be compared.
     named = pl.concat(
@@ -125,8 +131,9 @@ def markets(known: Known, estimates: dict[str, pl.DataFrame], land: pl.DataFrame
     truth = truth.join(buyers, on=market, how="semi")
     weighted = (pl.col("error") * pl.col("share")).sum() / pl.col("share").sum()
     mix_rows, score_rows = [], []
-    for name, made in estimates.items():
-        mixes, selection = market_mixes(known, made)
+    builds = {"Net exports, top-exporters": market_mixes(known, estimates["Net exports"], traced=False)}
+    builds |= {name: market_mixes(known, made) for name, made in estimates.items()}
+    for name, (mixes, selection) in builds.items():
         # As in a build, a country without a market of its own buys from that of RoW.
         served = buyers.join(mixes.select(*market, source="location").unique(), on=market, how="left")
         mixes = served.with_columns(pl.col("source").fill_null(ROW)).join(

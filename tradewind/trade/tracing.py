@@ -10,6 +10,7 @@ from tradewind.trade.matrices import countries_of, matrices
 
 # A country whose books show no use at all would lose its market, although it is the books that are wrong.
 _KEPT_OF_IMPORTS = 0.1
+_MUCH_OF_TRADE = 0.1
 _ROUNDING = 1e-11
 
 
@@ -27,6 +28,15 @@ def possible_trade(imports: pl.DataFrame, production: pl.DataFrame, coverage: Co
         "exports scaled down",
         "The country's recorded exports exceed what it makes and imports, so its buyers get less from it.",
         cut.with_columns(subject=pl.format("{} from {}", "hs", "origin")),
+        "t",
+    )
+    lost = flows.group_by(subject="hs").agg(
+        amount=(tonnes * (1 - scale)).sort().sum(), all=tonnes.sort().sum()
+    )
+    coverage.add(
+        "trade contradicts production",
+        f"Over {_MUCH_OF_TRADE:.0%} of the commodity's trade was scaled away, since its exporters lack the goods.",
+        lost.filter(pl.col("amount") > _MUCH_OF_TRADE * pl.col("all")),
         "t",
     )
     return flows.with_columns(tonnes * scale.fill_null(1)).drop("scale").filter(tonnes > 0)

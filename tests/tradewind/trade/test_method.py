@@ -143,6 +143,10 @@ def test_a_reported_volume_stands_against_larger_exports():
     assert trade.made == {"FR": 30}
     assert trade.supply(traced=True) == pytest.approx({("FR", "DE"): 18, ("FR", "IT"): 12})
     assert trade.amount("exports scaled down") == trade.amount("net exports above reported volume") == 20
+    assert trade.amount("trade contradicts production") == 20
+    nearly = Trade({("FR", "DE"): 50}, volumes={"FR": 49}, capped=True)
+    assert nearly.supply(traced=True) == pytest.approx({("FR", "DE"): 49})
+    assert "trade contradicts production" not in nearly.topics()
 
 
 def test_a_hub_makes_nothing_and_keeps_a_market_of_what_it_imports():
