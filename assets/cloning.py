@@ -11,10 +11,14 @@ from tradewind.regionalize import non_traded as products
 from tradewind.regionalize.cloning import clone
 from tradewind.regionalize.originals import Originals
 from tradewind.regionalize.routes import traded_products
+from tradewind.tables.national import ADJUSTMENTS, NATIONAL_ROUTES
 from tradewind.tables.system import COPIES, COUNTRY_ROUTES, NON_TRADED, ROUTES, TRADED
 from tradewind.tables.trade import COMMODITIES, SELECTION
 
 from ..resources.sources.factors import factor_files, read_factors
+from ..resources.sources.national.crops import crop_files
+from ..resources.sources.national.recipes import study_adjustments
+from ..resources.sources.national.routes import read_national_routes
 from ..resources.store.manifest import digest
 from ..resources.study import Study
 from ..resources.study.profile import listed_non_traded, load_profile, stored_originals
@@ -60,17 +64,34 @@ def _computed(originals: Originals, study: Study) -> pl.DataFrame:
     return products.relevant_products(originals, scores[:, judged], study.regionalize.non_traded_threshold)
 
 
+def _national_files(study: Study, _partition: str | None) -> list[Path | None]:
+    keys = study.regionalize
+    return [*(entry.path for entry in keys.national_routes), *keys.adjustments, *crop_files(keys.crops)]
+
+
 @stage(
     group="regionalize",
-    writes=[COPIES, ROUTES, COUNTRY_ROUTES, TRADED],
+    writes=[COPIES, ROUTES, COUNTRY_ROUTES, TRADED, NATIONAL_ROUTES, ADJUSTMENTS],
     after=["inventory", "non_traded", "commodities", "selection"],
-    settings=["regionalize.route_shares", "regionalize.mixes_for"],
+    settings=[
+        f"regionalize.{key}"
+        for key in (
+            "route_shares",
+            "mixes_for",
+            "national_routes",
+            "adjustments",
+            "crops",
+            "adjustment_limit",
+        )
+    ],
+    sources=_national_files,
 )
 def copies(step: Step) -> None:
     """Process cloning: a copy of each route for every kept producer, and technology mixes where used."""
     originals, selection = stored_originals(step.upstream), step.read(SELECTION)
     settings = step.study.regionalize
     traded = traded_products(originals, step.read(COMMODITIES), selection, step.coverage)
+    files = settings.national_routes
     made = clone(
         originals,
         traded,
@@ -79,8 +100,11 @@ def copies(step: Step) -> None:
         step.coverage,
         shares_from=settings.route_shares,
         mixes_for=settings.mixes_for,
+        given=read_national_routes(files, originals.makers, step.coverage) if files else None,
     )
     step.write(COPIES, made.copies)
     step.write(ROUTES, made.routes)
     step.write(COUNTRY_ROUTES, made.country_routes)
     step.write(TRADED, traded)
+    step.write(NATIONAL_ROUTES, made.national_routes)
+    step.write(ADJUSTMENTS, study_adjustments(step.study, originals, made.copies, traded, step.coverage))

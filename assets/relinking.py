@@ -1,7 +1,9 @@
 """Relinking."""
 
 from tradewind.checks import no_dangling
+from tradewind.national.scaling import adjusted_links
 from tradewind.regionalize.relinking import Linker, amounts_unchanged, technosphere_of
+from tradewind.tables.national import ADJUSTMENTS
 from tradewind.tables.system import (
     LINKS,
     MARKET_FREIGHT,
@@ -30,8 +32,9 @@ def technosphere(step: Step) -> None:
     links = Linker(originals, processes, step.coverage).all_links(
         *map(step.read, (MARKET_SHARES, MARKET_FREIGHT, MARKET_PARTS))
     )
+    step.verify("amounts_unchanged", amounts_unchanged(originals, processes, links))
+    links = adjusted_links(links, processes, step.read(ADJUSTMENTS))
     inputs = technosphere_of(links, processes)
     step.write(TECHNOSPHERE, inputs)
     step.write(LINKS, links)
     step.verify("no_dangling_supplier", no_dangling(inputs, "supplier_key", processes["process_key"]))
-    step.verify("amounts_unchanged", amounts_unchanged(originals, processes, links))

@@ -133,11 +133,11 @@ def markets(known: Known, estimates: dict[str, pl.DataFrame], land: pl.DataFrame
     mix_rows, score_rows = [], []
     builds = {"Net exports, top-exporters": market_mixes(known, estimates["Net exports"], traced=False)}
     builds |= {name: market_mixes(known, made) for name, made in estimates.items()}
-    for name, (mixes, selection) in builds.items():
+    for name, (built, selection) in builds.items():
         # As in a build, a country without a market of its own buys from that of RoW.
-        served = buyers.join(mixes.select(*market, source="location").unique(), on=market, how="left")
+        served = buyers.join(built.select(*market, source="location").unique(), on=market, how="left")
         mixes = served.with_columns(pl.col("source").fill_null(ROW)).join(
-            mixes.rename({"location": "source"}), on=["hs", "source"]
+            built.rename({"location": "source"}), on=["hs", "source"]
         )
         errors = misplaced(mixes, truth, *market).join(buyers, on=market).group_by("hs")
         producers = selection.filter(role="producer").height / kept.filter(role="producer").height

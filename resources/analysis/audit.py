@@ -8,11 +8,13 @@ import numpy as np
 import polars as pl
 
 from tradewind.audit.causes import LOCATED, Causes, causes_of, located_impacts
+from tradewind.audit.national_routes import route_shifts
 from tradewind.audit.relinks import SCENARIO, Relinks, relinks_of
 from tradewind.lca.solver.equations import Floats
 from tradewind.regionalize.profile import Profile
 from tradewind.tables.impact import FACTORS, LOCATED_FACTORS, SCORES, UNREGIONALIZED_SCORES
 from tradewind.tables.inventory import INVENTORY_INPUTS
+from tradewind.tables.national import NATIONAL_ROUTES
 from tradewind.tables.scenario import SCENARIO_LINKS, SCENARIO_PROCESSES
 from tradewind.tables.system import BIOSPHERE, LINKS, PROFILE
 
@@ -109,10 +111,13 @@ def _causes(reader: Reader, category_key: int) -> Causes:
 def _links(reader: Reader) -> pl.LazyFrame:
     """Under a scenario: the baseline's links, and the edits as links that are added and taken away."""
     baseline = Snapshot.scan(reader.snapshot, LINKS).select(LINKS.names)
+    parts = [baseline]
+    if reader.snapshot.has(NATIONAL_ROUTES) and (national := reader.snapshot.read(NATIONAL_ROUTES)).height:
+        parts.append(route_shifts(baseline, reader.processes, national))
     if reader.scenario is None:
-        return baseline
+        return pl.concat(parts)
     changed = reader.snapshot.read(SCENARIO_LINKS, LINKS.names)
     is_added = pl.col("process_key").is_in(reader.snapshot.read(SCENARIO_PROCESSES)["process_key"].implode())
     undone = baseline.filter(pl.col("process_key").is_in(changed["process_key"].unique().implode()))
     edits = pl.concat([changed.lazy().filter(~is_added), undone.with_columns(-pl.col("amount"))])
-    return pl.concat([baseline, changed.lazy().filter(is_added), edits.with_columns(rule=pl.lit(SCENARIO))])
+    return pl.concat([*parts, changed.lazy().filter(is_added), edits.with_columns(rule=pl.lit(SCENARIO))])

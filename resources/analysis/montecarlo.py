@@ -14,6 +14,7 @@ from tradewind.lca.montecarlo.trade import TradeYears, yearly_origins
 from tradewind.lca.solver.equations import Floats
 from tradewind.tables.impact import CATEGORIES, FACTORS, LOCATED_FACTORS
 from tradewind.tables.montecarlo import MONTE_CARLO_DRAWS
+from tradewind.tables.national import ADJUSTMENTS
 from tradewind.tables.system import LINKS, MARKET_PARTS, PROCESSES
 from tradewind.tables.trade import NET_EXPORTS, PRODUCTION, SELECTION, SUPPLY, TRADE_YEARS
 
@@ -52,9 +53,11 @@ def simulate(
     _require_keys("category_key", category_keys, snapshot.read(CATEGORIES).height)
     processes = snapshot.read(PROCESSES)
     links = snapshot.read(LINKS, ["process_key", "supplier_key", "amount", "exchange_key"])
-    parts = snapshot.read(MARKET_PARTS) if snapshot.has(MARKET_PARTS) else MARKET_PARTS.empty()
+    parts, adjustments = (
+        snapshot.read(t) if snapshot.has(t) else t.empty() for t in (MARKET_PARTS, ADJUSTMENTS)
+    )
     factors, located = map(snapshot.read, (FACTORS, LOCATED_FACTORS))
-    tables = Tables(snapshot.inventory(), processes, links, factors, located, parts)
+    tables = Tables(snapshot.inventory(), processes, links, factors, located, parts, adjustments)
     held = coverage or Coverage()
     years = _trade_years(snapshot) if trade else None
     model = Model(tables, _demand_matrix(demands, processes.height), list(category_keys), years, held)

@@ -22,6 +22,11 @@ _SETTINGS = {
     "Route shares": "regionalize.route_shares",
     "Freight": "freight.method",
 }
+_FILES = {
+    "National routes": "regionalize.national_routes",
+    "Adjustments": "regionalize.adjustments",
+    "Crop statistics": "regionalize.crops",
+}
 
 
 def setting(snapshot: Snapshot, key: str) -> Any:
@@ -41,11 +46,20 @@ def facts(snapshot: Snapshot, scenario: str | None, hs: str | None = None) -> di
     for label, column in (("Trade years", "year"), ("Trade sources", "source")):
         found[label] = ", ".join(map(str, years[column].unique().sort()))
     found |= {label: setting(snapshot, key) for label, key in _SETTINGS.items()}
+    found |= {label: ", ".join(_file_names(setting(snapshot, key))) for label, key in _FILES.items()}
     return {
         label: ("on" if value else "off") if isinstance(value, bool) else str(value)
         for label, value in found.items()
         if value not in (None, "")
     }
+
+
+def _file_names(value: Any) -> list[str]:
+    if isinstance(value, dict):
+        value = [value.get(key) for key in ("path", "yields", "fertiliser", "blue_water")]
+    if isinstance(value, list):
+        return [name for item in value for name in _file_names(item)]
+    return [value] if value else []
 
 
 def sources_of(snapshot: Snapshot, scenario: str | None, hs: str | None = None) -> "Sources":

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
+from tradewind.audit.national_routes import NATIONAL
 from tradewind.audit.relinks import Relinks
 from tradewind.lca.solver import System
 from tradewind.lca.solver.equations import Floats
@@ -26,6 +27,7 @@ MEANINGS = {
     LOCATED: "Emissions count with the factor of their place, and not with the default.",
     "waste": "Copies have their waste treated in their own country.",
     LOSSES: "Markets have other losses, storage or emissions of their own.",
+    NATIONAL: "Countries have the route shares that the study gives them, and not the database's.",
     ADJUSTED: "Copies have other amounts than their templates.",
     "scenario": "The scenario's edits move shares between suppliers with other recipes.",
     UNEXPLAINED: "The stored scores and the supply disagree by this much, as they may in a fragile loop.",

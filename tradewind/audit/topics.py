@@ -140,6 +140,51 @@ TOPICS = {
         "A scenario has figures typed over the current volume, which edits nothing: {}.",
         "Move them to the column of the new volume.",
     ),
+    "water balance changed": Topic(
+        60,
+        "Adjustments scale the water that a copy takes in and the water that it gives off differently: {}.",
+        "Give all of its water the same factor, or its water use may be far off.",
+    ),
+    "adjustment not used": Topic(
+        55,
+        "Adjustments were not used, since these products have no national copies: {}.",
+        "Add them to the commodity table or to regionalize.non_traded.",
+    ),
+    "national routes not used": Topic(
+        55,
+        "National route shares were not used, since these products have no national copies: {}.",
+        "Add them to the commodity table or to regionalize.non_traded.",
+    ),
+    "new supplier not adjusted": Topic(
+        50,
+        "A scenario's new suppliers have their template's amounts, while other countries' are adjusted: {}.",
+        "Raise regionalize.cutoff until the country has a copy of its own, and edit that.",
+    ),
+    "trade contradicts production": Topic(
+        44,
+        "Over a tenth of trade was scaled away, since its exporters neither make nor import that much: {}.",
+        "See `exports scaled down` in the table `coverage`; a source of volumes may lack a producer.",
+    ),
+    "adjustment bounded": Topic(
+        38,
+        "Extreme adjustments were held at their bounds: {}.",
+        "The table `adjustments` marks them as `bounded`; regionalize.adjustment_limit sets the bounds.",
+    ),
+    "adjustment of an own data set": Topic(
+        37,
+        "Adjustments were not applied to countries with a data set of their own: {}.",
+        "Remove these rows, or change the data set itself.",
+    ),
+    "adjustment without a copy": Topic(
+        36,
+        "Adjustments name countries that have no copy with that exchange: {}.",
+        "Check that they make the product; a higher regionalize.cutoff keeps smaller producers.",
+    ),
+    "route shares from capacity": Topic(
+        28,
+        "Route shares are those of the capacity of large plants, which misses India's small furnaces: {}.",
+        "Where shares of output are known, list a table of them first in regionalize.national_routes.",
+    ),
     "unknown place": Topic(
         55,
         "Places are not known, so no country's factors or suppliers fit them: {}.",

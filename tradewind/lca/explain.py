@@ -7,7 +7,7 @@ from tradewind.places.geography import ROW
 TEMPLATE_RULES = {
     "own": "The database has this activity in this very place.",
     "provinces": "The database has it in the country's provinces, which are mixed; this one is the largest.",
-    "group": "The database has a market group, or several markets, for this place.",
+    "group": "The place has a market group, several markets, or route shares from the study.",
     "region": "The database lacks it in this country, and has it in a region that holds the country.",
     "RoW": "Neither the country nor a region that holds it has this activity, so RoW's is taken.",
     "GLO": "The country, its regions and RoW all lack this activity, so the global one is taken.",

@@ -5,6 +5,7 @@ from typing import Literal, NamedTuple
 import polars as pl
 
 from tradewind.coverage import Coverage
+from tradewind.national.routes import national_routes, overruled
 from tradewind.places.geography import ROW
 from tradewind.regionalize.country_routes import country_routes
 from tradewind.regionalize.ids import with_ids
@@ -12,6 +13,7 @@ from tradewind.regionalize.kinds import GROUP, PROVINCES, is_assembled
 from tradewind.regionalize.local import NEED, local_markets, provincial_shares
 from tradewind.regionalize.originals import Originals
 from tradewind.regionalize.routes import RouteShares, route_shares, route_templates
+from tradewind.tables.national import NATIONAL_ROUTES
 from tradewind.tables.system import COPIES
 
 MixesFor = Literal["every-use", "traded-copies"]
@@ -25,6 +27,7 @@ class Clones(NamedTuple):
     copies: pl.DataFrame
     routes: pl.DataFrame
     country_routes: pl.DataFrame
+    national_routes: pl.DataFrame
 
 
 def clone(
@@ -36,8 +39,9 @@ def clone(
     *,
     shares_from: RouteShares = "nearest",
     mixes_for: MixesFor = "every-use",
+    given: pl.DataFrame | None = None,
 ) -> Clones:
-    """A study without any trade is left as it is."""
+    """A study without any trade is left as it is. `given` has the study's own shares, as GIVEN_SHARES."""
     if traded.is_empty():
         non_traded = non_traded.clear()
     templates = route_templates(originals, pl.concat([traded["product"], non_traded]), coverage)
@@ -47,7 +51,7 @@ def clone(
     producers = traded.join(selection.filter(role="producer").select("hs", location="country"), on="hs")
     wanted = producers.join(of_traded.select("product", "name").unique(), on="product")
     national = production_copies(originals, wanted, of_traded)
-    copies = pl.concat([national, *_used_mixes(originals, of_others, national, mixes_for)])
+    copies = pl.concat([national, *_used_mixes(originals, of_others, national, mixes_for, given)])
 
     assembled = copies.filter(is_assembled())
     shared = pl.concat(
@@ -57,6 +61,10 @@ def clone(
     places = [frame.select("product", "location") for frame in (assembled, producers)]
     nearest, alike = (places, [places[0].clear()]) if shares_from == "nearest" else (places[:1], places[1:])
     by_country = country_routes(originals, routes, pl.concat(nearest), pl.concat(alike), coverage)
+    overruling = NATIONAL_ROUTES.empty()
+    if given is not None:
+        overruling = national_routes(given, routes, by_country, coverage)
+        by_country = overruled(by_country, overruling)
     has_share = (pl.col("kind") == "production") & pl.col("product").is_in(routes["product"].implode())
     used = pl.concat(
         [copies.filter(~has_share), copies.filter(has_share).join(by_country, on=_ROUTE, how="semi")]
@@ -72,7 +80,7 @@ def clone(
         "It has no supply chain to relink and no place for its emissions, so its copies all score alike.",
         used.join(aggregated, on="template_id").select(subject="name"),
     )
-    return Clones(COPIES.conform(with_ids(copies)), routes, by_country)
+    return Clones(COPIES.conform(with_ids(copies)), routes, by_country, overruling)
 
 
 def production_copies(originals: Originals, wanted: pl.DataFrame, templates: pl.DataFrame) -> pl.DataFrame:
@@ -91,7 +99,11 @@ def production_copies(originals: Originals, wanted: pl.DataFrame, templates: pl.
 
 
 def _used_mixes(
-    originals: Originals, templates: pl.DataFrame, national: pl.DataFrame, mixes_for: MixesFor
+    originals: Originals,
+    templates: pl.DataFrame,
+    national: pl.DataFrame,
+    mixes_for: MixesFor,
+    given: pl.DataFrame | None,
 ) -> list[pl.DataFrame]:
     """Technology mixes and their suppliers, found by following demand, so that none needs pruning."""
     products = templates.select("product", "unit").unique()
@@ -120,7 +132,7 @@ def _used_mixes(
     needs = met = pl.concat(seeds).unique()
     found = []
     while needs.height:
-        found.append(_mixes_and_suppliers(originals, templates, needs))
+        found.append(_mixes_and_suppliers(originals, templates, needs, given))
         if mixes_for == "traded-copies":
             break
         needs = needs_of(found[-1], uses.filter(~pl.col("market_freight"))).unique()
@@ -129,10 +141,15 @@ def _used_mixes(
     return found
 
 
-def _mixes_and_suppliers(originals: Originals, templates: pl.DataFrame, needs: pl.DataFrame) -> pl.DataFrame:
+def _mixes_and_suppliers(
+    originals: Originals, templates: pl.DataFrame, needs: pl.DataFrame, given: pl.DataFrame | None
+) -> pl.DataFrame:
     """A plain market is copied. A mix for anything else is assembled from the country's routes."""
     nested = originals.market_suppliers.filter("supplier_is_market")["process_id"].implode()
     is_plain = (pl.col("template_rule") != PROVINCES) & ~pl.col("template_id").is_in(nested)
+    if given is not None:
+        place = pl.struct("product", "location")
+        is_plain &= ~place.is_in(given.select(place).to_series().implode())
     found = local_markets(originals, needs).select(*NEED, "template_id", "template_rule").unique()
     marketless = needs.join(found, on="product", how="anti")
     copied, grouped = (

@@ -4,6 +4,7 @@ import polars as pl
 
 from tradewind.frames import sum_repeats
 from tradewind.inventory import Inventory
+from tradewind.national.scaling import adjusted_emissions
 from tradewind.regionalize.kinds import with_source
 from tradewind.tables.system import MARKET_PARTS
 
@@ -11,15 +12,21 @@ _KEY = ["process_key", "flow_key", "location"]
 
 
 def locate_emissions(
-    inventory: Inventory, processes: pl.DataFrame, parts: pl.DataFrame | None = None
+    inventory: Inventory,
+    processes: pl.DataFrame,
+    parts: pl.DataFrame | None = None,
+    adjustments: pl.DataFrame | None = None,
 ) -> pl.DataFrame:
     """Rows of the `biosphere` table for `processes`."""
-    summed = sum_repeats(place_emissions(inventory, processes, parts), [*_KEY, "process_id"])
+    summed = sum_repeats(place_emissions(inventory, processes, parts, adjustments), [*_KEY, "process_id"])
     return summed.with_columns(flow_id=inventory.flows["flow_id"].gather(summed["flow_key"]))
 
 
 def place_emissions(
-    inventory: Inventory, processes: pl.DataFrame, parts: pl.DataFrame | None = None
+    inventory: Inventory,
+    processes: pl.DataFrame,
+    parts: pl.DataFrame | None = None,
+    adjustments: pl.DataFrame | None = None,
 ) -> pl.DataFrame:
     """The emissions of `processes` with their `exchange_key`, in order, before repeats are summed.
 
@@ -63,6 +70,8 @@ def place_emissions(
     located = located.with_columns(
         pl.col("amount") * pl.col("scale"), location=pl.coalesce("elsewhere", "location")
     ).drop("elsewhere", "source_key")
+    if adjustments is not None:
+        located = adjusted_emissions(located, processes, adjustments)
     # Both sides were in order already, unless markets emit, or some emissions have a place of their own.
     return (
         located.sort(_KEY, maintain_order=True)

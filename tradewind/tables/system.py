@@ -52,7 +52,7 @@ COUNTRY_ROUTES = Table(
         Column("name", TEXT, "Name of the activity."),
         Column("location", TEXT, "ISO2 country or `RoW`."),
         Column("share", NUMBER, "Share of the country's output that is made this way."),
-        Column("basis", TEXT, "As in `routes`, or `provincial markets` or `provincial volumes`."),
+        Column("basis", TEXT, "As in `routes`, `provincial markets`, `provincial volumes`, or a file."),
     ),
 )
 

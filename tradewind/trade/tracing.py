@@ -35,7 +35,7 @@ def possible_trade(imports: pl.DataFrame, production: pl.DataFrame, coverage: Co
     )
     coverage.add(
         "trade contradicts production",
-        f"Over {_MUCH_OF_TRADE:.0%} of the commodity's trade was scaled away, since its exporters lack the goods.",
+        f"Over {_MUCH_OF_TRADE:.0%} of its trade was scaled away, since the exporters lack the goods.",
         lost.filter(pl.col("amount") > _MUCH_OF_TRADE * pl.col("all")),
         "t",
     )

@@ -5,10 +5,12 @@ from pathlib import Path
 import polars as pl
 
 from tradewind.coverage import Coverage
+from tradewind.national.adjustments import count_unadjusted
 from tradewind.scenario.baseline import Baseline
 from tradewind.scenario.edits import Faults
 from tradewind.scenario.unedited import count_unedited
 from tradewind.tables import Table
+from tradewind.tables.national import ADJUSTMENTS
 
 from ...sources.edits import read_edits
 from ...store import Snapshot
@@ -28,6 +30,7 @@ def compute_scenario(
         stored_geography(snapshot),
     )
     count_unedited(read.unedited, len(read.edits), baseline.processes, coverage)
-    return scenario_tables(
-        name, changes_of(read.edits, faults, baseline, geography, coverage), baseline, geography
-    )
+    changes = changes_of(read.edits, faults, baseline, geography, coverage)
+    if changes.added.height and snapshot.has(ADJUSTMENTS):
+        count_unadjusted(changes.added, snapshot.read(ADJUSTMENTS, ["product"]), coverage)
+    return scenario_tables(name, changes, baseline, geography)

@@ -28,10 +28,10 @@ _FAOSTAT_CODES = (_M49, _CPC, *_ITEM_CODES)
 
 def read_layout(path: Path, coverage: Coverage) -> tuple[pl.DataFrame, str]:
     """The rows, and who published them: FAOSTAT, USGS, or nobody known."""
-    header = [] if path.suffix.lower() == ".zip" else read_header(path, encoding="cp1252")
+    header = _header(path)
     keys = set(map(column_key, header))
-    if not header or {"area", "element"} <= keys:
-        table, publisher = _faostat(path), "FAOSTAT"
+    if _is_faostat(header):
+        table, publisher = read_faostat(path, ["Production"]), "FAOSTAT"
     elif "unit_meas" in keys:
         table, publisher = _usgs_wide(path, header), "USGS"
     elif "statistics_detail" in keys:
@@ -41,6 +41,18 @@ def read_layout(path: Path, coverage: Coverage) -> tuple[pl.DataFrame, str]:
     return pl.concat([pl.DataFrame(schema=_SCHEMA), table], how="diagonal_relaxed").select(
         list(_SCHEMA)
     ), publisher
+
+
+def is_faostat(path: Path) -> bool:
+    return _is_faostat(_header(path))
+
+
+def _header(path: Path) -> list[str]:
+    return [] if path.suffix.lower() == ".zip" else read_header(path, encoding="cp1252")
+
+
+def _is_faostat(header: list[str]) -> bool:
+    return not header or {"area", "element"} <= set(map(column_key, header))
 
 
 def _optional(name: str, *aliases: str) -> Field:
@@ -58,18 +70,20 @@ def _plain(path: Path, coverage: Coverage) -> pl.DataFrame:
     return read_quantities(path, fields, ("volume", "tonnes", "production", "production_t"), coverage)
 
 
-def _faostat(path: Path) -> pl.DataFrame:
+def read_faostat(path: Path, elements: list[str]) -> pl.DataFrame:
+    wanted = pl.col("Element").is_in(elements)
     if path.suffix.lower() == ".zip":
-        table = _faostat_bulk(path)
+        table = _faostat_bulk(path, wanted)
     else:
         fields = [*(Field(name, blank=True) for name in _FAOSTAT), *map(_optional, _FAOSTAT_CODES)]
-        table = read_table(path, fields, encoding="cp1252").filter(Element="Production")
+        table = read_table(path, fields, encoding="cp1252").filter(wanted)
     # By number, "China" with Hong Kong and Taiwan, and regions such as Micronesia, are no countries.
     number = pl.col(_M49).str.strip_chars("'").cast(pl.Int64, strict=False)
     is_sum = (pl.col("Area") == "China") & (pl.col("Area") == "China, mainland").any()
     code = number.replace_strict(numeric_codes(), default=None, return_dtype=pl.String)
     return table.filter(pl.when(number.is_null()).then(~is_sum).otherwise(code.is_not_null())).select(
         "row",
+        element="Element",
         item="Item",
         item_code=pl.coalesce(_ITEM_CODES).str.strip_chars("'"),
         cpc=pl.col(_CPC).str.strip_chars("'"),
@@ -81,8 +95,8 @@ def _faostat(path: Path) -> pl.DataFrame:
     )
 
 
-def _faostat_bulk(path: Path) -> pl.DataFrame:
-    """The download has millions of rows on areas and yields, so it is filtered block by block."""
+def _faostat_bulk(path: Path, wanted: pl.Expr) -> pl.DataFrame:
+    """The download has millions of rows, so it is filtered block by block."""
     with open_zip(path) as archive:
         member = next((name for name in archive.namelist() if name.endswith("(Normalized).csv")), None)
         if member is None:
@@ -101,7 +115,7 @@ def _faostat_bulk(path: Path) -> pl.DataFrame:
                     raise InputError(
                         path, f"is not in FAOSTAT's layout ({str(error).splitlines()[0]})"
                     ) from error
-                parts.append(rows.with_row_index("row", row).filter(Element="Production"))
+                parts.append(rows.with_row_index("row", row).filter(wanted))
                 row += rows.height
     if not parts:
         raise InputError(path, "has no rows", member)

@@ -4,7 +4,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, model_validator
 
-from .section import ExistingPath, Section
+from .national import CropSettings, RouteFile
+from .section import ONE_OR_MORE, ExistingPath, Section
 
 
 class RegionalizeSettings(Section):
@@ -20,6 +21,15 @@ class RegionalizeSettings(Section):
     """For `"computed"`: the categories to judge by, best damage indicators; by default all."""
     route_shares: Literal["nearest", "global", "all-markets"] = "nearest"
     """Route shares of each country's own or nearest market, of the global one, or added over all markets."""
+    national_routes: Annotated[tuple[RouteFile, ...], ONE_OR_MORE] = ()
+    """Tables of `product`, `name`, `location` and `share`, or Global Energy Monitor's steel tracker.
+    The first that lists a product and a country counts."""
+    adjustments: Annotated[tuple[ExistingPath, ...], ONE_OR_MORE] = ()
+    """Tables of `product`, `location`, `exchange` and `factor`, which scale a country's exchanges."""
+    crops: CropSettings | None = None
+    """Statistics from which such factors are built for crops: a table of the keys below."""
+    adjustment_limit: Annotated[float, Field(ge=1, allow_inf_nan=False)] = 20.0
+    """No exchange is multiplied or divided by more than this."""
     mixes_for: Literal["every-use", "traded-copies"] = "every-use"
     """Make a technology mix wherever it is used, or as Regioinvent does, only where a traded copy uses it."""
     regions: Literal["listed-and-map", "listed"] = "listed-and-map"

@@ -83,7 +83,7 @@ class World:
         ).cast(pl.String)
         traded = traded_products(originals, commodities, selection, coverage)
         others = with_water(originals, listed_products(originals, non_traded, coverage))
-        copies, routes, by_country = clone(
+        copies, routes, by_country, self.national_routes = clone(
             originals, traded, selection, others["product"], coverage, **options
         )
         origins = markets.origin_shares(supply, selection, coverage)

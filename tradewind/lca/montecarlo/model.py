@@ -19,6 +19,7 @@ from tradewind.lca.solver.repeated import RepeatedSupply
 from tradewind.lca.solver.system import kin_of, labels_of
 from tradewind.regionalize.kinds import TRADE_MARKETS
 from tradewind.regionalize.spatialization import place_emissions
+from tradewind.tables.national import ADJUSTMENTS
 from tradewind.tables.system import MARKET_PARTS
 from tradewind.units import size
 
@@ -44,6 +45,7 @@ class Tables:
     factors: pl.DataFrame
     located_factors: pl.DataFrame
     market_parts: pl.DataFrame = field(default_factory=MARKET_PARTS.empty)
+    adjustments: pl.DataFrame = field(default_factory=ADJUSTMENTS.empty)
 
 
 class Model:
@@ -126,7 +128,8 @@ class Model:
         characterized = Inventory(inventory.processes, inventory.inputs, counted, inventory.flows)
         positions = tables.processes[members].select("process_key", position=emitters["process_key"])
         parts = tables.market_parts.join(positions, on="process_key", maintain_order="left")
-        placed = place_emissions(characterized, emitters, parts.with_columns(process_key="position"))
+        parts = parts.with_columns(process_key="position")
+        placed = place_emissions(characterized, emitters, parts, tables.adjustments)
 
         place = ["flow_key", "location"]
         places = placed.select(place).unique().sort(place)

@@ -1,0 +1,1 @@
+"""Readers of national route shares, adjustments and crop statistics."""
