@@ -2,4 +2,3 @@
 load_from:
   - python_module:
       module_name: tradewind.pipelines.location
-      location_name: tradewind

@@ -18,6 +18,7 @@ from sqlalchemy.exc import DatabaseError
 from tradewind.errors import StoreError
 
 from ..files.atomic import replacing
+from .connections import reusing_connections
 from .lease import LEASE
 from .liveness import HISTORY
 from .manifest import digest
@@ -75,12 +76,10 @@ def open_instance(store_root: Path) -> Iterator[dg.DagsterInstance]:
             with suppress(DamagedHistoryError), _naming_failure(store_root):
                 _probe(dagster_home(store_root))
             home = dagster_home(store_root)
+            stack.enter_context(reusing_connections(home))
             # Given here as well, so that telemetry stays off whatever becomes of the file.
             instance = stack.enter_context(dg.DagsterInstance.local_temp(str(home), _settings(home)))
             instance.event_log_storage  # noqa: B018 (made on first use)
-        # SQLite flushes its whole log whenever the last connection closes, which is after every event.
-        idle = stack.enter_context(closing(sqlite3.connect(home / "events" / "event_log.db")))
-        idle.execute("SELECT count(*) FROM sqlite_master").fetchall()
         yield instance
 
 

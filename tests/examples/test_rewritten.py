@@ -104,8 +104,8 @@ def test_other_units_and_names_change_no_score(example_store, tmp_path, seed):
         (reference, f'"{INGOT}",CN,,5e10,kg\n"{INGOT}",KE,"{route}",2e9,kg'),
         (store, f'"{INGOT}",China,,50,Mt\n"{INGOT}",Kenya,"{route}",2000,kt/yr'),
     ):
-        (tmp_path / "china-80.csv").write_text(header + rows, "utf-8")
-        tradewind.apply_scenario(target, tmp_path / "china-80.csv")
+        (tmp_path / "edits.csv").write_text(header + rows, "utf-8")
+        tradewind.apply_scenario(target, tmp_path / "edits.csv")
     edited = per_base_unit(store, "scenario_scores")
     assert edited == pytest.approx(per_base_unit(reference, "scenario_scores"), rel=1e-7)
 

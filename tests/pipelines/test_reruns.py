@@ -7,6 +7,7 @@ import dagster as dg
 import pytest
 
 from tests.support import assert_same_tables, tradewind_cli, tradewind_json
+from tradewind import apply_scenario
 from tradewind.assets.runtime.graph import all_stages, ancestors
 from tradewind.assets.runtime.status import status_table
 from tradewind.checks import Verdict
@@ -15,8 +16,12 @@ from tradewind.pipelines import runner
 from tradewind.pipelines.automation import source_sensors
 from tradewind.resources.store import open_snapshot
 from tradewind.resources.store.history import open_instance
+from tradewind.resources.store.manifest import Manifest
 from tradewind.resources.study import load_study
 from tradewind.resources.study.workspace import Workspace
+from tradewind.tables.lca import LCA_SCORES
+from tradewind.tables.montecarlo import MONTE_CARLO_DRAWS
+from tradewind.tables.scenario import SCENARIO_EDITS
 from tradewind.tables.trade import SELECTION
 
 
@@ -159,3 +164,34 @@ def test_the_right_sensor_notices_a_change_once(project, change, sensor):
                 fired.append(definition.name)
                 assert isinstance(definition(context), dg.SkipReason)
     assert fired == [sensor]
+
+
+def test_new_scores_are_never_published_beside_draws_of_other_units(project, caplog):
+    def alternatives():
+        with open_snapshot(project.store) as snapshot:
+            return [set(snapshot.read(table)["alternative"]) for table in (LCA_SCORES, MONTE_CARLO_DRAWS)]
+
+    project.run("lca.draws=2", "lca.units={old = 'window-DE'}")
+    changed = ("lca.draws=2", "lca.units={new = 'window-DE'}")
+    assert project.run(*changed, select="lca_scores") == ["lca_scores"]
+    assert alternatives() == [{"old"}, {"old"}]
+    assert "stale: monte_carlo_draws" in caplog.text
+    assert project.run(*changed) == ["monte_carlo_draws"]
+    assert alternatives() == [{"new"}, {"new"}]
+
+
+def test_a_commands_scenario_never_takes_the_place_of_the_studys(project, tmp_path):
+    project.run()
+    before, own = Manifest.read(project.store), project.folder / "scenarios" / "china-80.csv"
+    (other := tmp_path / own.name).write_text("product,location,factor\nbauxite,GN,2\n")
+    with pytest.raises(TradewindError, match="study has a scenario 'china-80' with other edits"):
+        apply_scenario(project.store, other)
+    assert apply_scenario(project.store, own) == "china-80"
+    assert Manifest.read(project.store) == before
+
+    own.write_text("product,location,factor\nbauxite,GN,3\n")
+    apply_scenario(project.store, own)
+    with open_snapshot(project.store) as snapshot:
+        assert set(snapshot.read(SCENARIO_EDITS)["product"]) == {"bauxite"}
+    with pytest.raises(TradewindError, match="with other edits"):
+        apply_scenario(project.store, other)

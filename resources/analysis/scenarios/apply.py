@@ -16,13 +16,15 @@ from ...store.checksums import Checksums
 from ...store.manifest import digest, stored_version
 from ...store.overlay import ASSET
 from .compute import compute_scenario
+from .of_study import is_kept_by_study
 
 
 def apply_scenario(store: Path | str, edits: Path | str, name: str | None = None) -> str:
     """Compute a file of production-volume edits, store the result beside the baseline, and return its name.
 
-    The name is by default the file's. Read the result with `open_store(store, scenario=name)`, or from the
-    tables `scenario_edits`, `scenario_mixes` and `scenario_scores`.
+    The name is by default the file's, and must not be that of another file in the study's `scenarios` folder.
+    Read the result with `open_store(store, scenario=name)`, or from the tables `scenario_edits`,
+    `scenario_mixes` and `scenario_scores`.
     """
     file = Path(edits)
     name = file.stem if name is None else name
@@ -32,6 +34,8 @@ def apply_scenario(store: Path | str, edits: Path | str, name: str | None = None
     with open_snapshot(store) as snapshot:
         snapshot.files(SCORES)
         checksum = Checksums(writer.root).of(file)
+        if is_kept_by_study(snapshot, name, file, checksum):
+            return name
         frames = {
             table: table.arrange(frame)
             for table, frame in compute_scenario(snapshot, file, name, coverage).items()

@@ -9,10 +9,12 @@ from pathlib import Path, PurePosixPath, PureWindowsPath
 import duckdb
 import polars as pl
 import pytest
+import sqlalchemy
 
 from tradewind.resources.files.sqlite import read_only_uri
 from tradewind.resources.files.tabular import Field, read_table
 from tradewind.resources.store import StoreWriter, history, open_snapshot
+from tradewind.resources.store.connections import reusing_connections
 from tradewind.resources.store.history import open_instance
 from tradewind.resources.study import load_study
 from tradewind.tables.trade import COMMODITIES
@@ -150,3 +152,19 @@ def test_oddly_named_studies_and_data_files_are_read(tmp_path, name):
 )
 def test_an_sqlite_uri_never_names_a_host(path, uri):
     assert read_only_uri(path) == f"{uri}?mode=ro"
+
+
+def test_connections_are_reused_within_the_history_alone_and_closed_after_it(tmp_path):
+    def connection(name):
+        engine = sqlalchemy.create_engine(f"sqlite:///{tmp_path / name}", poolclass=sqlalchemy.NullPool)
+        with engine.connect() as outer, engine.connect() as inner:
+            assert outer.connection.dbapi_connection is not inner.connection.dbapi_connection
+            return {outer.connection.dbapi_connection, inner.connection.dbapi_connection}
+
+    (tmp_path / "history").mkdir()
+    with reusing_connections(tmp_path / "history"):
+        kept = connection("history/runs.db")
+        assert connection("history/runs.db") == kept
+        assert connection("history.db") != connection("history.db")
+    with pytest.raises(sqlite3.ProgrammingError, match="closed"):
+        kept.pop().execute("SELECT 1")
