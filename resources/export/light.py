@@ -6,19 +6,17 @@ from contextlib import ExitStack
 from importlib.util import find_spec
 from pathlib import Path
 
-import numpy as np
-import polars as pl
-
+from tradewind.audit.topics import listed
 from tradewind.errors import InputError, TradewindError
 from tradewind.lca.extract import Extract
-from tradewind.lca.finder import find_categories
-from tradewind.lca.light import Light, as_extract, selected, with_national_mixes
-from tradewind.tables.impact import CATEGORIES, FACTORS, LOCATED_FACTORS, SCORES
-from tradewind.tables.inventory import FLOWS
-from tradewind.tables.system import PROCESSES
+from tradewind.lca.light import Light, Selection, as_extract, keys_behind, selected, with_national_mixes
+from tradewind.tables.impact import FACTORS, LOCATED_FACTORS
+from tradewind.tables.inventory import FLOWS, UNSCORED
 
 from ..analysis.provenance import facts, setting
+from ..analysis.reader import Reader
 from ..analysis.routes import routes_by_country
+from ..analysis.warnings import log_warnings, warnings_of
 from ..files.targets import check_target
 from ..store import Snapshot, open_snapshot
 from ..store.overlay import with_scenario
@@ -59,9 +57,11 @@ def export_light(
         snapshot = stack.enter_context(open_snapshot(store))
         if scenario:
             snapshot = stack.enter_context(with_scenario(snapshot, scenario))
-        every = _read(snapshot, _listed(categories))
-        light = _scored(selected(every, *map(_listed, (processes, products, locations, kinds))))
-        about = facts(snapshot, scenario) | ({"Note": note} if (note := setting(snapshot, "note")) else {})
+        reader, selection = Reader(snapshot, scenario), Selection.of(processes, products, locations, kinds)
+        light = selected(_read(reader, categories), selection, snapshot.read(UNSCORED))
+        log_warnings(warnings := _warnings(reader, light, selection))
+        remarks = {"Note": setting(snapshot, "note"), "Warnings": " ".join(warnings)}
+        about = facts(snapshot, scenario) | {label: text for label, text in remarks.items() if text}
         if file is None:
             from .brightway.into_project import write_project
 
@@ -77,14 +77,8 @@ def export_light(
 
             write_factor_table(light, file, about)
     named = f"a database '{database} <place>' for each place" if by_place else f"the database {database!r}"
-    where = f"to {file}" if file else f"to the project {project!r}, as {named}"
-    logger.info(
-        "Wrote %s processes in %d categories %s.", f"{len(light.scores):,}", len(light.categories), where
-    )
-
-
-def _listed(texts: Sequence[str]) -> Sequence[str]:
-    return [texts] if isinstance(texts, str) else texts
+    where = file or f"the project {project!r}, as {named}"
+    logger.info("Wrote the scores of %s processes to %s.", f"{len(light.scores):,}", where)
 
 
 def _check(file: Path | None, project: str | None, database: str, *, replace: bool) -> None:
@@ -102,28 +96,20 @@ def _check(file: Path | None, project: str | None, database: str, *, replace: bo
         raise TradewindError("The export needs the `brightway` extra, as in `pip install '.[brightway]'`.")
 
 
-def _read(snapshot: Snapshot, wanted: Sequence[str]) -> Light:
-    processes, categories = snapshot.read(PROCESSES), snapshot.read(CATEGORIES)
-    if categories.is_empty():
-        raise TradewindError("The store has no scores to export. Name a method in impact.methods.")
-    scores = snapshot.read(SCORES, ["score"]).to_numpy().reshape(categories.height, processes.height)
-    if wanted:
-        found = pl.concat(find_categories(categories, text) for text in wanted)
-        categories = found.unique().sort("category_key")
-    kept = scores[categories["category_key"].to_numpy()].T
-    return with_national_mixes(processes, routes_by_country(snapshot), categories, kept)
+def _read(reader: Reader, wanted: Sequence[str]) -> Light:
+    categories = reader.chosen(wanted or None).sort("category_key")
+    scores = reader.scores[categories["category_key"].to_numpy()].T
+    return with_national_mixes(reader.processes, routes_by_country(reader.snapshot), categories, scores)
 
 
-def _scored(light: Light) -> Light:
-    """Another tool would take a missing score for 0."""
-    has_score = pl.Series(np.isfinite(light.scores).all(axis=1))
-    if not has_score.any():
-        raise TradewindError("None of the selected processes has a score.")
-    if not has_score.all():
-        without = light.processes.filter(~has_score)
-        example = "{name} [{location}]".format(**without.row(0, named=True))
-        logger.warning("%s processes have no score and are left out, such as %s.", len(without), example)
-    return light.only(has_score)
+def _warnings(reader: Reader, light: Light, selection: Selection) -> list[str]:
+    """What `tradewind lca` would say of these scores, and which processes are missing."""
+    demand = dict.fromkeys(keys_behind(light, reader.processes), 1.0)
+    sentences = warnings_of(reader, [demand], light.categories.to_dicts())
+    missing = selection.among(reader.snapshot.read(UNSCORED))
+    if labels := [f"{name} [{place}]" for name, place in missing.select("name", "location").iter_rows()]:
+        sentences.insert(0, f"Processes without a score are not exported: {listed(labels)}.")
+    return sentences
 
 
 def _extract(light: Light, snapshot: Snapshot) -> Extract:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
+from typing import NamedTuple, Self
 
 import numpy as np
 import polars as pl
@@ -13,7 +14,7 @@ from tradewind.errors import TradewindError, suggestion
 from tradewind.frames import share_of
 from tradewind.lca.characterize import factor_matrix
 from tradewind.lca.extract import Extract, flows_by_place
-from tradewind.lca.finder import Finder
+from tradewind.lca.finder import Finder, why_unscored
 from tradewind.places import place_code
 from tradewind.regionalize.ids import with_ids
 
@@ -63,39 +64,68 @@ def with_national_mixes(
     )
 
 
-def selected(
-    light: Light,
-    processes: Sequence[str],
-    products: Sequence[str],
-    locations: Sequence[str],
-    kinds: Sequence[str],
-) -> Light:
+class Selection(NamedTuple):
     """The named `processes`, and those that fit all of the other lists. With no list, all but originals."""
-    listed = light.processes
-    fits = [pl.lit(True) if kinds else pl.col("kind") != "original"]
+
+    processes: Sequence[str]
+    products: Sequence[str]
+    locations: Sequence[str]
+    kinds: Sequence[str]
+
+    @classmethod
+    def of(cls, *lists: Sequence[str]) -> Self:
+        return cls(*([texts] if isinstance(texts, str) else texts for texts in lists))
+
+    @property
+    def is_only_by_name(self) -> bool:
+        return bool(self.processes) and not (self.products or self.locations or self.kinds)
+
+    def among(self, unscored: pl.DataFrame) -> pl.DataFrame:
+        """The rows of the table `unscored` whose product and place are asked for."""
+        products = [product.strip().lower() for product in self.products]
+        places = [*self.locations, *map(place_code, self.locations)]
+        return unscored.filter(
+            pl.lit(not self.is_only_by_name),
+            pl.col("product").str.to_lowercase().is_in(products) if products else True,
+            pl.col("location").is_in(places) if places else True,
+        )
+
+
+def selected(light: Light, selection: Selection, unscored: pl.DataFrame) -> Light:
+    listed, (processes, products, locations, kinds) = light.processes, selection
+    fits = [pl.lit(not selection.is_only_by_name)]
+    fits.append(
+        pl.col("kind").is_in(_known(listed["kind"], kinds)) if kinds else pl.col("kind") != "original"
+    )
     if products:
-        fits.append(pl.col("product").is_in(_known(listed["product"], products)))
+        fits.append(pl.col("product").is_in(_known(listed["product"], products, unscored)))
     if locations:
         present = set(listed["location"].unique())
         codes = [place if place in present else place_code(place) for place in locations]
         fits.append(pl.col("location").is_in(_known(listed["location"], codes)))
-    if kinds:
-        fits.append(pl.col("kind").is_in(_known(listed["kind"], kinds)))
-    is_named = pl.int_range(pl.len()).is_in(Finder(listed).keys(processes) if processes else [])
-    only_named = bool(processes) and not (products or locations or kinds)
-    keep = listed.select(is_named if only_named else is_named | pl.all_horizontal(fits)).to_series()
+    is_named = pl.int_range(pl.len()).is_in(Finder(listed, unscored).keys(processes) if processes else [])
+    keep = listed.select(is_named | pl.all_horizontal(fits)).to_series()
     if not keep.any():
-        raise TradewindError(
-            "No regionalized process fits the selection. `tradewind search` finds processes."
-        )
+        hint = "" if kinds else " The inventory's own processes are exported with --kind original."
+        raise TradewindError(f"No regionalized process fits the selection.{hint}")
     return light.only(keep)
 
 
-def _known(column: pl.Series, wanted: Sequence[str]) -> list[str]:
+def keys_behind(light: Light, processes: pl.DataFrame) -> list[int]:
+    """The `process_key` of each stored process whose scores are in `light`, alone or in a mix."""
+    mixes = light.processes.filter(kind=NATIONAL_MIX)
+    alone = processes.join(light.processes, on="process_id", how="semi")
+    mixed = processes.filter(kind="production").join(mixes, on=["product", "location"], how="semi")
+    return [*alone["process_key"], *mixed["process_key"]]
+
+
+def _known(column: pl.Series, wanted: Sequence[str], unscored: pl.DataFrame | None = None) -> list[str]:
     present = column.unique().sort().to_list()
     found = []
     for text in wanted:
         same = [value for value in present if value.lower() == text.strip().lower()]
+        if not same and unscored is not None and (why := why_unscored(unscored, text)):
+            raise TradewindError(why)
         if not same:
             near = suggestion(text, present) or "".join(
                 f"\n  {value}" for value in get_close_matches(text, present, n=6, cutoff=0)

@@ -55,7 +55,6 @@ def write_project(
         earlier = [name for name in bd.databases if bd.databases[name].get("export") == database]
         names = list(dict.fromkeys([database, biosphere, *parts, *earlier]))
         _refuse_clashes(names, project, replace=replace)
-        _refuse_orphans([name for name in names if name not in (*parts, biosphere)], names)
         old_methods = [method for method in bd.methods if method[0] == database]
         with (
             _restored_on_failure(folder, names, old_methods),
@@ -64,6 +63,7 @@ def write_project(
             connection.execute("PRAGMA cache_size = -500000")  # 500 MB, for sorting the indexes
             nodes = {name: process_nodes(part, name) for name, part in parts.items()}
             nodes[biosphere] = flow_nodes(extract, database)
+            _refuse_orphans(connection, nodes, names)
             ids = _write_rows(connection, parts, nodes, names)
             _write_databases(parts, ids, nodes, names, {"export": database, **(about or {})})
             same = _same_flows(connection, extract, biosphere, folder) if other_biospheres else {}
@@ -90,13 +90,17 @@ def _refuse_clashes(names: list[str], project: str, *, replace: bool) -> None:
         )
 
 
-def _refuse_orphans(leaving: list[str], ours: list[str]) -> None:
-    for name in bd.databases:
-        if name not in ours and (needed := set(bd.databases[name].get("depends", ())).intersection(leaving)):
-            raise TradewindError(
-                f"Your database {name!r} draws on {min(needed)!r}, which this export would remove. "
-                "Choose another --database."
-            )
+def _refuse_orphans(connection: sqlite3.Connection, nodes: dict[str, list[dict]], names: list[str]) -> None:
+    """Replacing an export must not take away a node that a database of the user's links to."""
+    written = {(name, node["code"]) for name, listed in nodes.items() for node in listed}
+    query = "SELECT DISTINCT input_database, input_code FROM exchangedataset WHERE output_database = ?"
+    for own in sorted(set(bd.databases).difference(names)):
+        for name, code in connection.execute(query, [own]):
+            if name in names and (name, code) not in written:
+                raise TradewindError(
+                    f"Your database {own!r} draws on {name!r} for the node {code}, which this export would "
+                    "remove. Select it too, or choose another --database."
+                )
 
 
 def _by_place(extract: Extract, database: str) -> dict[str, Extract]:

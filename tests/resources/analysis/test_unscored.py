@@ -1,5 +1,6 @@
 """A process without a score is named wherever it is asked for."""
 
+import openpyxl
 import pytest
 
 from tests.support import tradewind_in_process
@@ -50,3 +51,16 @@ def test_a_model_or_a_comparison_of_countries_says_why(store, tmp_path):
         for ask in (lambda: opened.model(tmp_path / "house.csv"), lambda: opened.product("roof")):
             with pytest.raises(TradewindError, match=r"roofing \[DE\] has no score"):
                 ask()
+
+
+def test_a_light_export_names_what_it_lacks(store, tmp_path):
+    export = ["export", "light", file := tmp_path / "factors.xlsx", "--store", store]
+    for selection in (["--process", "roofing"], ["--product", "roof"]):
+        assert WHY in tradewind_in_process(*export, *selection, expect=2).stderr
+    assert "--kind original" in tradewind_in_process(*export, expect=2).stderr
+    said = " ".join(tradewind_in_process(*export, "--kind", "original").stderr.split())
+    book = openpyxl.load_workbook(file)
+    assert [row[0] for row in book["factors"].values] == ["product", "lime"]
+    for text in (said, dict(book["about"].values)["Warnings"]):
+        assert "not exported: roofing [DE]; coating [DE]." in text
+        assert "leaves out unlinked inputs, which have no supplier: rock" in text

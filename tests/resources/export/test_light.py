@@ -89,6 +89,8 @@ def test_a_database_for_each_place_replaces_one_for_all_unless_a_foreground_need
     assert len(lca.dicts.activity) == 1 + len(bd.Database("tw DE")) + len(bd.Database("tw CN"))
     with pytest.raises(TradewindError, match="'mine' draws on 'tw CN'"):
         export(locations=["DE"], by_place=True)
+    with pytest.raises(TradewindError, match="'mine' draws on 'tw "):
+        export(locations=["DE", "CN"], kinds=["production"], by_place=True)
 
 
 def test_olca_schema_reads_the_package_and_its_methods_give_the_scores(example_store, stored, tmp_path):
