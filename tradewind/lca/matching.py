@@ -1,5 +1,6 @@
 """Matching a method's factors to an inventory's flows."""
 
+from collections.abc import Collection
 from itertools import product
 
 import polars as pl
@@ -26,11 +27,14 @@ _KEYS = pl.Schema(
 )
 
 
-def pair_flows(rows: pl.DataFrame, flows: pl.DataFrame, *, parents: bool = False) -> pl.DataFrame:
+def pair_flows(
+    rows: pl.DataFrame, flows: pl.DataFrame, *, parents: bool = False, by_id_alone: Collection[str] = ()
+) -> pl.DataFrame:
     """The rows that fit each flow best in each category, with that flow's `flow_id`.
 
     They fit by id, else by name and compartment, else by name and a compartment's `parents`, else by a name
-    without a compartment. A name that ends in a place is then tried without it.
+    without a compartment. A name that ends in a place is then tried without it. The flows `by_id_alone`
+    fit no name.
     """
     compartments = rows.select("compartment").unique().with_columns(compartment_key=compartment_key())
     rows = rows.join(compartments, on="compartment", how="left").with_columns(
@@ -41,7 +45,8 @@ def pair_flows(rows: pl.DataFrame, flows: pl.DataFrame, *, parents: bool = False
     )
     rows = rows.drop("flow_id")
     named = rows.filter(pl.col("compartment").is_not_null() | pl.col("id_key").is_null())
-    by_name = named.join(_name_keys(flows, parents), on=["name_key", "compartment_key"], nulls_equal=True)
+    names = _name_keys(flows.filter(~pl.col("flow_id").is_in(list(by_id_alone))), parents)
+    by_name = named.join(names, on=["name_key", "compartment_key"], nulls_equal=True)
     paired = pl.concat([rows.join(ids, on="id_key"), by_name])
     return paired.filter(pl.col("way") == pl.col("way").min().over(*_CATEGORY, "flow_id"))
 
@@ -60,7 +65,13 @@ def _name_keys(flows: pl.DataFrame, parents: bool) -> pl.DataFrame:
 
 
 def match_flows(
-    rows: pl.DataFrame, flows: pl.DataFrame, source: str, coverage: Coverage, *, parents: bool = False
+    rows: pl.DataFrame,
+    flows: pl.DataFrame,
+    source: str,
+    coverage: Coverage,
+    *,
+    parents: bool = False,
+    by_id_alone: Collection[str] = (),
 ) -> pl.DataFrame:
     """Each flow's factors, from the rows that `pair_flows` finds.
 
@@ -74,7 +85,7 @@ def match_flows(
         own_unit="unit",
         subject=pl.format("{} ({})", "name", "compartment"),
     )
-    paired = pair_flows(rows, flows, parents=parents).join(about, on="flow_id")
+    paired = pair_flows(rows, flows, parents=parents, by_id_alone=by_id_alone).join(about, on="flow_id")
     coverage.add(
         "factor of the parent compartment",
         "A category has no factor for the flow's own compartment, and the study asks for its parent's.",

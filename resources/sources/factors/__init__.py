@@ -1,6 +1,6 @@
 """Reading the study's impact assessment methods."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -21,8 +21,8 @@ from ...study import Study
 from ...study.geography import load_geography
 from ...study.keys.impact import Method
 from ..inventory.formats import Format, detect_format
-from .package import package_method_files, read_package_method
-from .project import project_method_files, read_project_method
+from .package import has_methods, package_flow_ids, package_method_files, read_package_method
+from .project import project_flow_ids, project_method_files, read_project_method
 from .published import PUBLISHED, published_files, read_published
 from .tables import read_crosswalk, read_factor_table
 
@@ -40,12 +40,15 @@ class Methods(NamedTuple):
 
 def factor_files(study: Study, _partition: str | None = None) -> Iterator[Path]:
     for method in study.impact.methods:
-        yield from filter(None, (method.path, method.crosswalk))
-        if method.name in PUBLISHED:
+        if method.crosswalk:
+            yield method.crosswalk
+        if package := _package_of(method, study):
+            yield from package_method_files(package)
+        elif method.path:
+            yield method.path
+        elif method.name in PUBLISHED:
             yield from published_files(method, study)
-        elif method.name and _is_package(study):
-            yield from package_method_files(study)
-        elif method.name:
+        else:
             yield from project_method_files(method, study)
 
 
@@ -60,14 +63,8 @@ def read_methods(
     """The study's methods, matched to `flows`. `release` is that of ecoinvent, if the data tells it."""
     flows = _with_true_units(study, flows, coverage)
     none = match_flows(_NO_ROWS, flows.clear(), "", coverage)
-    parts = [
-        (
-            _NO_ROWS.select("method", "category", "unit"),
-            none,
-            find_gaps(_NO_ROWS, none, flows.clear()),
-            _NO_ROWS,
-        )
-    ]
+    no_gaps = find_gaps(_NO_ROWS, none, flows.clear())
+    parts: list[tuple] = [(_NO_ROWS.select("method", "category", "unit"), none, no_gaps, _NO_ROWS)]
     parts += [_read_method(method, study, flows, release, coverage) for method in study.impact.methods]
     every, matched, gaps, spare = (pl.concat(frames) for frames in zip(*parts, strict=True))
     for name, category, _ in (
@@ -96,16 +93,32 @@ def _read_method(
     rows, parents = without_wrong(rows, faults), method.parent_compartments
     count_faults(pair_flows(faults, ours, parents=parents), coverage)
 
-    # A database's own method means the very flows that it lists, and no namesakes.
-    by_id_alone = method.name and method.name not in PUBLISHED and not (parents or method.crosswalk)
-    usable = rows.with_columns(flow=pl.lit(None, pl.String)) if by_id_alone else rows
-    matched = match_flows(usable, ours, str(method.path or method.name), coverage, parents=parents)
+    source, by_id_alone = str(method.path or method.name), _by_id_alone(method, study, ours)
+    matched = match_flows(rows, ours, source, coverage, parents=parents, by_id_alone=by_id_alone)
     named = pl.concat([ours.select(flows.columns), flows.join(ours, on="flow_id", how="anti")])
     return categories, matched, find_gaps(rows, matched, named), spare_rows(rows, flows)
 
 
-def _is_package(study: Study) -> bool:
-    return detect_format(study.inventory.path) is Format.JSON_LD
+def _package_of(method: Method, study: Study) -> Path | None:
+    """The JSON-LD package that holds the method, if one does."""
+    if method.path:
+        return method.path if has_methods(method.path) else None
+    is_inside = method.name not in PUBLISHED and detect_format(study.inventory.path) is Format.JSON_LD
+    return study.inventory.path if is_inside else None
+
+
+def _by_id_alone(method: Method, study: Study, flows: pl.DataFrame) -> Collection[str]:
+    """A method of Brightway or openLCA means the very flows that it lists, and no namesakes.
+
+    Flows that only an extra database has cannot know those ids, and are matched by name.
+    """
+    package = _package_of(method, study)
+    is_by_name = method.name in PUBLISHED or (method.path and not package)
+    if is_by_name or method.parent_compartments or method.crosswalk:
+        return ()
+    if method.path or not study.inventory.extra:
+        return set(flows["flow_id"])
+    return package_flow_ids(package) if package else project_flow_ids(study)
 
 
 def _with_true_units(study: Study, flows: pl.DataFrame, coverage: Coverage) -> pl.DataFrame:
@@ -120,12 +133,12 @@ def _with_true_units(study: Study, flows: pl.DataFrame, coverage: Coverage) -> p
 def _rows(
     method: Method, study: Study, flows: pl.DataFrame, release: str | None, coverage: Coverage
 ) -> pl.DataFrame:
-    if method.path:
+    if package := _package_of(method, study):
+        rows = read_package_method(package, method.name or method.method, study, flows)
+    elif method.path:
         rows = read_factor_table(method.path, method, coverage)
     elif method.name in PUBLISHED:
         rows = read_published(method, study, coverage, flows, release)
-    elif _is_package(study):
-        rows = read_package_method(str(method.name), study, flows, coverage)
     else:
         rows = read_project_method(method, study, flows, coverage)
     return pl.concat([_NO_ROWS, rows], how="diagonal_relaxed").select(FACTOR_ROWS.names())

@@ -6,7 +6,6 @@ from pathlib import Path
 
 import polars as pl
 
-from tradewind.coverage import Coverage
 from tradewind.errors import InputError, suggestion
 from tradewind.formulas import FormulaError, Scope
 from tradewind.inventory.datasets import MalformedError, number
@@ -34,34 +33,33 @@ _NEEDED = re.compile(rf"(^|/)({'|'.join(_FOLDERS)})/[^/]+\.json$")
 _TEXTS = ("category", "unit", "flow_id", "flow", "compartment", "location", "flow_unit")
 
 
-def package_method_files(study: Study) -> list[Path]:
-    path = study.inventory.path
-    return [path] if path.is_file() else [path / name for name in member_names(path) if _METHODS.search(name)]
+def has_methods(path: Path) -> bool:
+    return (path.is_dir() or path.suffix.lower() == ".zip") and any(map(_METHODS.search, member_names(path)))
 
 
-def read_package_method(name: str, study: Study, flows: pl.DataFrame, coverage: Coverage) -> pl.DataFrame:
-    path = study.inventory.path
+def package_method_files(path: Path) -> list[Path]:
+    return [path] if path.is_file() else [path / name for name in member_names(path) if _NEEDED.search(name)]
+
+
+def package_flow_ids(path: Path) -> set[str]:
+    with open_members(path, _NEEDED) as members:
+        return {document["@id"] for _, document in documents(members, "flows")}
+
+
+def read_package_method(path: Path, name: str | None, study: Study, flows: pl.DataFrame) -> pl.DataFrame:
+    """`name` may be the method's id, and is not needed where the package has one method."""
     parts = _read_parts(path)
-    methods = parts["lcia_methods"]
-    found = [method for key, method in methods.items() if name in (key, method.get("name"))]
-    if not found:
-        known = sorted({*PUBLISHED, *(str(method.get("name")) for method in methods.values())})
-        cause = f"{name!r} is no file, no method of the package, and none of {', '.join(PUBLISHED)}."
-        raise InputError(study.file, cause + suggestion(name, known), "impact.methods")
-    if len(found) > 1:
-        ids = ", ".join(method["@id"] for method in found)
-        raise InputError(
-            study.file, f"the package has several methods {name!r}; give one id of {ids}", "impact.methods"
-        )
+    method = _chosen(parts["lcia_methods"], name, path, study)
+    name = str(method.get("name") or method["@id"])
     catalog, used, rows = Catalog(parts), set(flows["flow_id"]), []
     shared = Scope(definitions(list(parts["parameters"].values())))
-    for reference in found[0].get("impactCategories") or []:
+    for reference in method.get("impactCategories") or []:
         title = reference.get("name") or reference.get("@id")
         if (category := parts["lcia_categories"].get(reference.get("@id"))) is None:
             raise InputError(path, f"lacks the category {title!r} of {name!r}; export it with the method")
         try:
             # Schema 1 keeps parameters with the method, and schema 2 with each category.
-            own = [*(found[0].get("parameters") or []), *(category.get("parameters") or [])]
+            own = [*(method.get("parameters") or []), *(category.get("parameters") or [])]
             rows += _factors(category, catalog, Scope(definitions(own), shared), used)
         except (MalformedError, FormulaError) as error:
             raise InputError(path, str(error), f"category {title!r}") from None
@@ -71,7 +69,24 @@ def read_package_method(name: str, study: Study, flows: pl.DataFrame, coverage: 
     if not rows:
         raise InputError(path, f"the method {name!r} has no categories")
     schema = dict.fromkeys(_TEXTS, pl.String) | {"factor": pl.Float64}
-    return pl.DataFrame(rows, schema, orient="row").with_columns(method=pl.lit(found[0].get("name") or name))
+    return pl.DataFrame(rows, schema, orient="row").with_columns(method=pl.lit(name))
+
+
+def _chosen(methods: dict[str, Document], name: str | None, path: Path, study: Study) -> Document:
+    found = [method for key, method in methods.items() if name in (None, key, method.get("name"))]
+    if len(found) == 1:
+        return found[0]
+    names = sorted({str(method.get("name")) for method in methods.values()})
+    if name is None:
+        cause = f"name one method of {path.name} with the key `method`. It has: {', '.join(names) or 'none'}."
+    elif found:
+        cause = (
+            f"{path.name} has several methods {name!r}; give one id of {', '.join(m['@id'] for m in found)}"
+        )
+    else:
+        cause = f"{name!r} is no file, no method of {path.name}, and none of {', '.join(PUBLISHED)}."
+        cause += suggestion(name, [*names, *PUBLISHED])
+    raise InputError(study.file, cause, "impact.methods")
 
 
 def _factors(category: Document, catalog: Catalog, scope: Scope, used: set[str]) -> list[tuple]:
@@ -80,23 +95,17 @@ def _factors(category: Document, catalog: Catalog, scope: Scope, used: set[str])
     for factor in category.get("impactFactors") or []:
         reference = {"flowType": "ELEMENTARY_FLOW"} | factor["flow"]
         flow = catalog.flow(reference)
-        unit, size = None, 1.0
-        if reference["@id"] in used and (factor.get("unit") or flow.unit):
-            unit, size = catalog.conversion(factor, flow)
+        try:
+            unit, size = catalog.conversion(factor, flow) if factor.get("unit") or flow.unit else (None, 1.0)
+        except MalformedError:
+            if reference["@id"] in used:
+                raise
+            continue  # no score can rest on it
         value = scope.evaluate(formula) if (formula := factor.get("formula")) else factor.get("value", 0)
-        value = number(value, f"the factor of {flow.name!r}")
+        per_unit = number(value, f"the factor of {flow.name!r}") / size
         place = catalog.location(factor.get("location"))
-        rows.append(
-            (
-                *about,
-                reference["@id"],
-                flow.name,
-                flow.category,
-                place and place_code(place),
-                unit,
-                value / size,
-            )
-        )
+        code = place and place_code(place)
+        rows.append((*about, reference["@id"], flow.name, flow.category, code, unit, per_unit))
     return rows
 
 

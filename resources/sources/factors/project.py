@@ -75,6 +75,14 @@ def read_project_method(
     return rows.join(named, on=["database", "code"], how="left").with_columns(method=pl.lit(method.name))
 
 
+def project_flow_ids(study: Study) -> set[str]:
+    """Every id that a node of the project may have in the inventory."""
+    folder = project_folder(study.inventory.path, study.inventory.project)
+    with reading(folder / DATABASE_FILE) as connection:
+        keys = connection.execute("SELECT database, code FROM activitydataset").fetchall()
+    return {id_ for database, code in keys for id_ in (code, f"{database}/{code}")}
+
+
 def databases_in_use(study: Study) -> set[str]:
     """The study's database and those that it draws on."""
     settings = study.inventory
@@ -104,9 +112,7 @@ def databases_in_use(study: Study) -> set[str]:
 
 def _factors(category: _Category, keys: dict[int, tuple]) -> list[tuple]:
     about = category[1:]
-    rows: list[tuple] = [
-        (*about, None, None, None, 0.0)
-    ]  # so that a category without factors is still listed
+    rows: list[tuple] = [(*about, None, None, None, 0.0)]  # so that an empty category is listed
     for flow, amount, *place in load_pickle(category.file.read_bytes(), category.file):
         key = flow if isinstance(flow, tuple | list) else keys.get(flow, (None, None))
         location = place[0] if place else None

@@ -17,11 +17,11 @@ class Method(Section):
     name: str | None = None
     """`"EF 3.1"`, `"IMPACT World+"`, `"ReCiPe 2016"`, or a method that the project or package holds."""
     path: ExistingPath | None = None
-    """Or a table of factors."""
+    """Or a table of factors, or an openLCA JSON-LD package of methods."""
     categories: Annotated[tuple[str, ...], ONE_OR_MORE] = ()
     """Keep only these categories."""
     method: str | None = None
-    """The method's name, for a table without that column; by default the file's."""
+    """The method's name, for a package of several or a table without that column; by default the file's."""
     category: str | None = None
     """The category, for a table without that column."""
     unit: str | None = None

@@ -263,6 +263,13 @@ def test_a_namesake_in_another_biosphere_is_a_gap(tmp_path):
     assert read.gaps == {("c", "old/ch4")}
 
 
+def test_a_flow_of_an_extra_database_meets_a_projects_method_by_name(tmp_path):
+    project(tmp_path, ["old"], {"v2": (2, 29.8)})
+    flows = [(flow_id, "Methane", "air", "kg") for flow_id in ("old/ch4", "Methane [air]")]
+    read = Read(tmp_path, flows, "M", database="mine", extra=[tmp_path])
+    assert read.factors == {("c", "Methane [air]", None): 29.8}
+
+
 def test_two_namespaces_for_one_biosphere_need_a_choice(tmp_path):
     project(tmp_path, ["new"], {"v1": (2, 36.8), "v2": (2, 29.8)})
     flows = [("ch4", "Methane", "air", "kg")]
@@ -295,6 +302,13 @@ def test_a_method_in_a_package_has_units_places_and_formulas(tmp_path):
     flows = [("gas", "Gas", "air", "kg")]
     assert Read(tmp_path, flows, "Mine").factors == pytest.approx(
         {("c", "gas", None): 2, ("c", "gas", "DE"): 6}
+    )
+    (elsewhere := tmp_path / "elsewhere").mkdir()
+    namesake = ("other", "Gas", "", "g")
+    apart = Read(elsewhere, [*flows, namesake], {"path": tmp_path})
+    assert (apart.factors["c", "gas", "DE"], apart.gaps) == (6, {("c", "other")})
+    assert Read(tmp_path, [namesake], "Mine", extra=[elsewhere]).factors == pytest.approx(
+        {("c", "other", None): 0.002, ("c", "other", "DE"): 0.006}
     )
     with pytest.raises(InputError, match="Did you mean 'Mine'"):
         Read(tmp_path, flows, "Mines")
