@@ -8,7 +8,15 @@ from tradewind.coverage import Coverage
 from tradewind.errors import InputError
 from tradewind.inventory import Inventory
 from tradewind.inventory.allocation import allocate
-from tradewind.inventory.datasets import CO_PRODUCT, FROM_NATURE, INPUT, REFERENCE, TO_NATURE, Datasets
+from tradewind.inventory.datasets import (
+    CO_PRODUCT,
+    FROM_NATURE,
+    INPUT,
+    REFERENCE,
+    TO_NATURE,
+    WITH_NATURE,
+    Datasets,
+)
 from tradewind.inventory.elementary import harmonize
 from tradewind.inventory.linking import link
 from tradewind.inventory.locations import coded
@@ -42,7 +50,8 @@ def assemble(datasets: Datasets, source: Path, coverage: Coverage) -> Inventory:
 
     exchanges = datasets.exchanges
     inputs, unlinked = link(exchanges.filter(role=INPUT), allocated, coverage)
-    emissions, flows = harmonize(exchanges.filter(pl.col("role").is_in([FROM_NATURE, TO_NATURE])), coverage)
+    is_elementary = pl.col("role").is_in([FROM_NATURE, TO_NATURE, WITH_NATURE])
+    emissions, flows = harmonize(exchanges.filter(is_elementary), coverage)
     both = pl.concat(
         [inputs.select("supplier_id", *_FOR_AMOUNTS), emissions.select("flow_id", "location", *_FOR_AMOUNTS)],
         how="diagonal",
@@ -109,31 +118,32 @@ def _located(datasets: Datasets, coverage: Coverage) -> Datasets:
 
 
 def _without_repeats(datasets: Datasets, coverage: Coverage) -> Datasets:
-    """Keep one of the data sets that have the same id and reference product, if they agree."""
+    """Keep one of the data sets that have the same id and reference product. It is bad unless they agree."""
     references = datasets.exchanges.filter(pl.col("amount") != 0, role=REFERENCE)
     products = references.group_by("dataset").agg(pl.col("flow_id").first())
     identity = ["activity_id", "flow_id"]
     twins = datasets.activities.join(products, on="dataset").filter(pl.struct(identity).is_duplicated())
-    repeats = []
+    if twins.is_empty():
+        return datasets
+    repeats, faults = [], {}
     for group in twins.sort("dataset").partition_by(identity):
         first, *others = group.iter_rows(named=True)
+        exchanges = _exchanges_of(datasets, first["dataset"])
         for other in others:
-            if not _exchanges_of(datasets, first["dataset"]).equals(
-                _exchanges_of(datasets, other["dataset"])
-            ):
-                cause = f"it has the id and product of {first['file']}, but other exchanges. Keep one of them"
-                raise InputError(other["file"], cause)
             repeats.append(other["dataset"])
+            if other["fault"] or not exchanges.equals(_exchanges_of(datasets, other["dataset"])):
+                where = "this file" if other["file"] == first["file"] else Path(other["file"]).name
+                faults[first["dataset"]] = f"it has a twin with other exchanges in {where}; keep one of them"
     is_repeat = pl.col("dataset").is_in(repeats)
     coverage.add(
         "repeated data set",
-        "Another file holds the same data set, which is read once.",
+        "Another data set has the same id and product. They are read as one.",
         datasets.activities.filter(is_repeat).select(subject="name"),
     )
-    if not repeats:
-        return datasets
+    disagrees = pl.col("dataset").replace_strict(faults, default=None, return_dtype=pl.String)
+    activities = datasets.activities.with_columns(fault=pl.coalesce("fault", disagrees))
     return Datasets(
-        *(f.filter(~is_repeat) for f in (datasets.activities, datasets.exchanges, datasets.shares))
+        *(frame.filter(~is_repeat) for frame in (activities, datasets.exchanges, datasets.shares))
     )
 
 

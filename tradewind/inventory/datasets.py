@@ -14,6 +14,7 @@ CO_PRODUCT: Final = "co-product"
 INPUT: Final = "input"
 FROM_NATURE: Final = "from nature"
 TO_NATURE: Final = "to nature"
+WITH_NATURE: Final = "with nature"  # in whichever direction its flow counts, as in Brightway
 
 # `stats_arrays` ids, and one for all the distributions that the tables cannot hold.
 LOGNORMAL, NORMAL, UNIFORM, TRIANGULAR, UNSUPPORTED = 2, 3, 4, 5, -1

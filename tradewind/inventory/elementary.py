@@ -3,7 +3,7 @@
 import polars as pl
 
 from tradewind.coverage import Coverage
-from tradewind.inventory.datasets import FROM_NATURE
+from tradewind.inventory.datasets import FROM_NATURE, WITH_NATURE
 from tradewind.units import kind, ratio, reference_unit, size
 
 _RESOURCE = r"^(?:natural )?resource|^raw|^land use|::(?:natural )?resources?(?:::|$| from)|^in \w+|^biotic"
@@ -16,7 +16,7 @@ _RESOURCE_NAME = r"(?i)^(occupation|transformation), |, in (ground|air|water)\b"
 def harmonize(exchanges: pl.DataFrame, coverage: Coverage) -> tuple[pl.DataFrame, pl.DataFrame]:
     """The exchanges with their `factor` adjusted, and the table of their flows."""
     forms = _forms(exchanges)
-    is_reversed = pl.col("is_taken") != pl.col("is_resource")
+    is_reversed = (pl.col("is_taken") != pl.col("is_resource")) & (pl.col("role") != WITH_NATURE)
     coverage.add(
         "reversed elementary exchange",
         "An emission listed as an input, or a resource listed as an output, counts as a negative amount.",

@@ -1,6 +1,7 @@
 """An inventory in the layout that bw2io, Activity Browser and premise use for Excel and CSV."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -8,13 +9,13 @@ from typing import Any
 from tradewind.coverage import Coverage
 from tradewind.databases.suppliers import Maker, Need, Suppliers, converts, name_key
 from tradewind.errors import InputError
-from tradewind.formulas import FormulaError, Scope
 from tradewind.inventory import datasets as kinds
 from tradewind.inventory.datasets import Dataset, Datasets, Exchange, MalformedError
 from tradewind.places.geography import GLOBAL
 from tradewind.units import UNKNOWN
 
 from ..ecospold.ecospold1 import content_id
+from .amounts import Amounts, at_row
 from .layout import Activity, Book, Record, read_book
 
 _FLOW_TYPES = (
@@ -43,7 +44,7 @@ class _Context:
     suppliers: Suppliers
     flows: dict[tuple[str, str], Activity]
     """Those that the file defines itself, by name and compartment."""
-    scope: Scope | None
+    amounts: Amounts
     coverage: Coverage
 
 
@@ -53,12 +54,12 @@ def read_brightway_sheets(path: Path, coverage: Coverage) -> Datasets:
     products = {name_key(node.cells["name"]) for node in book.activities if _type(node) == "product"}
     outputs = [_outputs(activity, products) for activity in processes]
     makers = [_maker(*pair, products) for pair in zip(processes, outputs, strict=True)]
-    _refuse_repeats(makers, processes, path)
     flows = {_flow_key(node): node for node in book.activities if _type(node) in _FLOW_TYPES}
-    scope = None
-    for parameters in book.parameters.values():
-        scope = _scope(parameters, scope, path)
-    context = _Context(book, Suppliers(makers), flows, scope, coverage)
+    try:
+        amounts = Amounts.shared(book, coverage)
+    except MalformedError as error:
+        raise InputError(path, str(error)) from None
+    context = _Context(book, Suppliers(dict.fromkeys(makers)), flows, amounts, coverage)
     return Datasets.of(
         [_dataset(*row, context, path) for row in zip(processes, makers, outputs, strict=True)]
     )
@@ -105,71 +106,41 @@ def _maker(activity: Activity, outputs: list[Record], products: set[str]) -> Mak
     return Maker(code, (), name, product, location, unit)
 
 
-def _refuse_repeats(makers: list[Maker], processes: list[Activity], path: Path) -> None:
-    seen = {}
-    for maker, activity in zip(makers, processes, strict=True):
-        if (first := seen.setdefault(maker.id, activity)) is not activity:
-            what = "code" if "code" in activity.cells else "name, product, location and unit"
-            raise InputError(path, f"the activity has the {what} of that in {first.place}", activity.place)
-
-
-def _scope(parameters: list[Record], outer: Scope | None, path: Path) -> Scope:
-    values = {}
-    for row in parameters:
-        try:
-            name, value = row.text("name"), row.text("formula") or row.number("amount")
-            if name is None or value is None:
-                raise MalformedError("a parameter needs a name, and an amount or a formula")
-            if values.setdefault(name, value) != value:
-                raise MalformedError(f"the parameter {name!r} is given a second value")
-        except MalformedError as error:
-            raise InputError(path, str(error), row.place) from None
-    return Scope(values, outer)
-
-
 def _dataset(
     activity: Activity, maker: Maker, outputs: list[Record], context: _Context, path: Path
 ) -> Dataset:
-    scope = _scope(activity.parameters, context.scope, path)
     dataset = Dataset(str(path), maker.id, maker.name, activity.cells.get("location"), False, [])
     one_unit = Exchange(kinds.REFERENCE, maker.id, maker.product, maker.unit, 1.0)
+    try:
+        if activity.fault:
+            raise MalformedError(activity.fault)
+        dataset.exchanges = list(_exchanges(activity, maker, outputs, context))
+    except MalformedError as error:
+        return replace(dataset, exchanges=[one_unit], fault=str(error))
     if not outputs:
-        dataset.exchanges.append(one_unit)
+        dataset.exchanges.insert(0, one_unit)
         context.coverage.add_one(
             "production amount not used",
             "The activity has no production exchange, so as in Brightway its exchanges are for 1 unit.",
             maker.name,
             int(activity.numbers.get("production amount", 1) != 1),
         )
+    return dataset
+
+
+def _exchanges(
+    activity: Activity, maker: Maker, outputs: list[Record], context: _Context
+) -> Iterator[Exchange]:
+    amounts = context.amounts.within(activity.parameters)
     for row in activity.exchanges:
-        try:
-            amount = _amount(row, scope, maker, context.coverage)
+        with at_row(row):
+            amount = amounts.of(row, maker.name)
             if any(row is output for output in outputs):
-                exchange = _output(row, amount, maker, outputs[0])
+                yield _output(row, amount, maker, outputs[0])
             elif _type(row) == "biosphere":
-                exchange = _emission(row, amount, context)
+                yield _emission(row, amount, context)
             else:
-                exchange = _input(row, amount, context)
-            dataset.exchanges.append(exchange)
-        except (MalformedError, FormulaError) as error:
-            dataset.fault = dataset.fault or f"{row.place}: {error}"
-    return replace(dataset, exchanges=[one_unit]) if dataset.fault else dataset
-
-
-def _amount(row: Record, scope: Scope, maker: Maker, coverage: Coverage) -> float:
-    amount = row.number("amount")
-    if formula := row.text("formula"):
-        try:
-            return scope.evaluate(formula)
-        except FormulaError:
-            # Exports of ecoinvent keep formulas, chemical ones too, whose parameters are left behind.
-            if not amount:
-                raise
-            reason = "The formula fails, so the amount beside it is used."
-            coverage.add_one("formula not evaluated", reason, maker.name)
-    if amount is None:
-        raise MalformedError("the exchange has no amount")
-    return amount
+                yield _input(row, amount, context)
 
 
 def _output(row: Record, amount: float, maker: Maker, first: Record) -> Exchange:
@@ -192,9 +163,10 @@ def _emission(row: Record, amount: float, context: _Context) -> Exchange:
         raise MalformedError("the flow has no name")
     own = context.flows.get((name, compartment))
     flow_id = _code(row) or (own and own.cells.get("code")) or name + f" [{compartment}]" * bool(compartment)
-    role = kinds.FROM_NATURE if "resource" in compartment.lower().partition("::")[0] else kinds.TO_NATURE
     unit = _unit(row) or (own and _unit(own)) or UNKNOWN
-    return Exchange(role, flow_id, name, unit, amount, compartment=compartment, **_distribution(row))
+    return Exchange(
+        kinds.WITH_NATURE, flow_id, name, unit, amount, compartment=compartment, **_distribution(row)
+    )
 
 
 def _input(row: Record, amount: float, context: _Context) -> Exchange:

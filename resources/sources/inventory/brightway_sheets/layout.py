@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 
 import polars as pl
@@ -27,6 +28,7 @@ _NUMBERS = (
     "production volume",
     "production amount",
 )
+_DECISIVE = ("name", "amount", "unit", "location", "type", "formula")
 _NOT_GIVEN = ("(unknown)", "none", "nan")
 _SHARED = ("project parameters", "database parameters")
 
@@ -57,6 +59,7 @@ class Record:
 class Activity(Record):
     parameters: list[Record] = field(default_factory=list)
     exchanges: list[Record] = field(default_factory=list)
+    fault: str | None = None
 
 
 @dataclass
@@ -65,6 +68,10 @@ class Book:
     activities: list[Activity] = field(default_factory=list)
     parameters: dict[str, list[Record]] = field(default_factory=lambda: {name: [] for name in _SHARED})
     """The project's, then the database's."""
+
+    @cached_property
+    def has_parameters(self) -> bool:
+        return any(self.parameters.values()) or any(activity.parameters for activity in self.activities)
 
 
 def grids_of(path: Path, coverage: Coverage) -> Iterator[Grid]:
@@ -95,11 +102,19 @@ def read_book(path: Path, coverage: Coverage) -> Book:
 def _read_sheet(grid: Grid, book: Book, path: Path) -> Iterator[Record]:
     """Add the sheet's sections to the book, and yield every record."""
     activity, table, header = None, None, None
+
+    def spoil(cause: str, place: str) -> None:
+        if activity is None:
+            raise InputError(path, cause, place)
+        activity.fault = activity.fault or f"{place}: {cause}"
+
     for place, cells in _rows(grid, path):
         title, value = (cells[0] or "").lower(), cells[1]
         # A table's header may begin with a column called `database` or `activity`.
         if table is not None and header is None and {"name", "amount", "formula"} & set(map(_key, cells)):
-            header = _header(cells, path, place)
+            header = list(map(_key, cells))
+            if twice := [name for name in _DECISIVE if header.count(name) > 1]:
+                spoil(f"the header has two columns {twice[0]!r}", place)
         elif title == "activity":
             if not value:
                 raise InputError(path, "the activity has no name", place)
@@ -118,14 +133,15 @@ def _read_sheet(grid: Grid, book: Book, path: Path) -> Iterator[Record]:
             table, header = activity.exchanges if title == "exchanges" else activity.parameters, None
         elif table is not None:
             if header is None:
-                raise InputError(path, "a header with `name` and `amount` belongs here", place)
+                spoil("a header with `name` and `amount` belongs here", place)
+                continue
             given = {name: cell for name, cell in zip(header, cells, strict=True) if name and _is_given(cell)}
             if given:
                 table.append(Record(place, given))
                 yield table[-1]
         elif activity and {"name", "amount"} <= set(map(_key, cells)):
-            raise InputError(path, "a row `Exchanges` or `Parameters` belongs above this header", place)
-        elif activity and title and _is_given(value):
+            spoil("a row `Exchanges` or `Parameters` belongs above this header", place)
+        elif activity and not activity.fault and title and _is_given(value):
             activity.cells[_key(title)] = value
 
 
@@ -147,14 +163,6 @@ def _key(cell: str | None) -> str:
 
 def _is_given(cell: str | None) -> bool:
     return cell is not None and cell.lower() not in _NOT_GIVEN
-
-
-def _header(cells: tuple, path: Path, place: str) -> list[str]:
-    header = list(map(_key, cells))
-    for name in ("name", "amount", "unit", "location", "type", "formula"):
-        if header.count(name) > 1:
-            raise InputError(path, f"has two columns {name!r}", place)
-    return header
 
 
 def _read_numbers(records: list[Record], grid: Grid) -> None:

@@ -8,7 +8,6 @@ from typing import Any
 
 from tradewind.coverage import Coverage
 from tradewind.databases.flows import SIMAPRO_FLOW
-from tradewind.errors import InputError
 from tradewind.formulas import FormulaError, Scope
 from tradewind.inventory import datasets as kinds
 from tradewind.inventory.datasets import (
@@ -105,7 +104,9 @@ def _dataset(block: Block, file: _File, outer: Scope | None) -> Dataset:
         for row in sections.get(title, ())
     ]
     if not outputs:
-        raise InputError(file.path, "the process has no product", f"line {block.line}")
+        name = block.fields.get("Process name") or f"process on line {block.line}"
+        fault = block.fault or f"line {block.line}: the process has no product"
+        return Dataset(str(file.path), content_id(name, str(block.line)), name, None, False, [], fault=fault)
     made = split_product(outputs[0].cell(0))
     geography = place_code(block.fields.get("Geography", ""))
     dataset = Dataset(
@@ -116,6 +117,7 @@ def _dataset(block: Block, file: _File, outer: Scope | None) -> Dataset:
         made.location or (geography if is_known(geography) else None),
         block.fields.get("Type", "").lower() == "system",
         [],
+        fault=block.fault,
     )
     for title, row in _rows(block):
         try:

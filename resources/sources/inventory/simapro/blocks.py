@@ -48,6 +48,7 @@ class Block:
     rows: list[Row] = field(default_factory=list)
     fields: dict[str, str] = field(default_factory=dict)
     sections: dict[str, list[Row]] = field(default_factory=dict)
+    fault: str | None = None
 
 
 def read_blocks(path: Path) -> tuple[Iterator[Block], bool]:
@@ -93,7 +94,7 @@ def _blocks(rows: Iterator[Row], path: Path) -> Iterator[Block]:
         if block is None:
             block = None if row.cells[0].startswith("{") else Block(row.cells[0], row.line)
         elif row.cells == ["End"]:
-            yield _divided(block, path) if block.title == "Process" else block
+            yield _divided(block) if block.title == "Process" else block
             block = None
         else:
             block.rows.append(row)
@@ -101,14 +102,15 @@ def _blocks(rows: Iterator[Row], path: Path) -> Iterator[Block]:
         raise InputError(path, f"{block.title!r} has no End; the file may be cut short", f"line {block.line}")
 
 
-def _divided(block: Block, path: Path) -> Block:
+def _divided(block: Block) -> Block:
     """Fields come first, each a name with its value on the next line. The sections follow."""
     section, above = None, None
     for row in block.rows:
         if len(row.cells) == 1 and row.cells[0] in _LISTS:
             section = block.sections.setdefault(row.cells[0], [])
         elif section is not None and len(row.cells) == 1:
-            raise InputError(path, f"{row.cells[0]!r} is no section of a process", f"line {row.line}")
+            block.fault = block.fault or f"line {row.line}: {row.cells[0]!r} is no section of a process"
+            section = []
         elif section is not None:
             section.append(row)
         elif above and above.line == row.line - 1:

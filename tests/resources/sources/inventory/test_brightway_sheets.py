@@ -3,9 +3,8 @@ import math
 
 import pytest
 
-from tradewind.errors import InputError
-
-from .written import activity, co2, emitted, read, workbook
+from . import support
+from .written import HEADER, activity, co2, emitted, read, workbook
 
 
 @pytest.mark.parametrize("name", ["basic_example", "blank_lines", "example", "with_products"])
@@ -116,6 +115,48 @@ def test_a_bad_row_spoils_its_own_activity_only(tmp_path, row, cause):
     assert cause in fault
 
 
-def test_an_activity_that_stands_twice_is_refused(tmp_path):
-    with pytest.raises(InputError, match=r"row 12: .* of that in sheet lci, row 3"):
-        read(workbook(tmp_path / "book.xlsx", activity("steel", co2(1)), activity("steel", co2(2))))
+@pytest.mark.parametrize(
+    ("rows", "cause"),
+    [
+        (activity("bad", co2(1)) + activity("bad", co2(2)), "a twin with other exchanges"),
+        (activity("bad", more=[["Parameters"], ["name", "amount"], ["mass"]]), "row 9: a parameter needs"),
+        ([row for row in activity("bad", co2(1)) if row != ["Exchanges"]], "row 7: a row `Exchanges`"),
+        ([row for row in activity("bad", co2(1)) if row != HEADER], "row 8: a header with"),
+    ],
+)
+def test_a_bad_activity_spoils_only_its_customers(tmp_path, rows, cause):
+    customer, good = activity("customer", ["bad", 1, "kg", "technosphere"]), activity("good", co2(1))
+    found = support.read(workbook(tmp_path / "book.xlsx", rows, customer, good, good))
+    assert found.scores(by="name") == {"good": 1}
+    assert [cause in reason for reason in found.unscored.values()] == [True, True]
+
+
+@pytest.mark.parametrize(
+    ("saved", "formula", "expected", "counted"),
+    [
+        (0, "log(mass)", math.log(3), None),
+        (0, "10 if 5 < mass < 9 or not mass else -mass**2", -9, None),
+        (0, "(mass + 1)^2", 16, None),
+        (0, "CO2", 0, None),
+        (5, "2 * mass", 6, "saved amount outdated"),
+        (5, "2 * absent", 5, "formula not evaluated"),
+    ],
+)
+def test_formulas_are_pythons(tmp_path, saved, formula, expected, counted):
+    own = [["Parameters"], ["name", "amount"], ["mass", 3]]
+    inventory, counts = read(
+        workbook(tmp_path / "book.xlsx", activity("kiln", [*co2(saved), None, formula], more=own))
+    )
+    assert emitted(inventory)["kiln"] == pytest.approx(expected)
+    assert list(counts) == [counted] * bool(counted)
+
+
+def test_without_parameters_a_formula_is_a_leftover(tmp_path):
+    inventory, counts = read(workbook(tmp_path / "book.xlsx", activity("kiln", [*co2(5), None, "2 * 9"])))
+    assert (emitted(inventory), counts) == ({"kiln": 5}, {"formula not used": 1})
+
+
+@pytest.mark.parametrize("compartment", ["natural resource::in ground", "Raw", "biotic", "air", None])
+def test_a_flow_keeps_its_sign_in_any_compartment(tmp_path, compartment):
+    rows = activity("mine", ["Ore", 2, "kg", "biosphere", None, None, compartment])
+    assert emitted(read(workbook(tmp_path / "book.xlsx", rows))[0], "Ore") == {"mine": 2}

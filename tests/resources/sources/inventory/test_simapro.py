@@ -11,6 +11,7 @@ from tradewind.resources.sources.inventory.simapro.names import split_product
 from tradewind.resources.study import Study
 from tradewind.units import size, unit_of
 
+from . import support
 from .written import emitted, read, simapro
 
 
@@ -129,3 +130,19 @@ def test_a_waste_scenario_has_no_score_and_a_file_cut_short_is_refused(tmp_path)
     file.write_text(file.read_text().rpartition("End")[0])
     with pytest.raises(InputError, match="has no End"):
         read(file)
+
+
+@pytest.mark.parametrize(
+    ("processes", "cause", "customers"),
+    [
+        ([{"Products": ["Bad;kg;1;100"], "Emissions to Mars": ["Dust;;kg;1"]}], "no section of a process", 1),
+        ([{"Products": ["Bad;kg;1;100"]}, {"Products": ["Bad;kg;2;100"]}], "a twin with other exchanges", 1),
+        ([{"Emissions to air": ["Dust;;kg;1"]}], "line 6: the process has no product", 0),
+    ],
+)
+def test_a_bad_process_spoils_only_its_customers(tmp_path, processes, cause, customers):
+    good = {"Products": ["Good;kg;1;100"], "Emissions to air": ["Dust;;kg;2"]}
+    customer = {"Products": ["Customer;kg;1;100"], "Materials/fuels": ["Bad;kg;1"]}
+    found = support.read(simapro(tmp_path / "all.csv", *processes, good, *[customer] * customers))
+    assert found.scores(by="name") == {"Good": 2}
+    assert [cause in reason for reason in found.unscored.values()] == [True] * (1 + customers)
