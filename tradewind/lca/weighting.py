@@ -10,6 +10,12 @@ import polars as pl
 from tradewind.errors import TradewindError
 
 SINGLE_SCORE, POINTS = "single score", "Pt"
+# In a Brightway project, a category of EF ends in its indicator: "land use: soil quality index".
+_INDICATOR = re.compile(
+    r": (abiotic depletion potential|accumulated exceedance|comparative toxic unit|fraction of nutrients"
+    r"|global warming potential \(GWP100\)|human exposure efficiency|impact on human health"
+    r"|ozone depletion potential|soil quality index|tropospheric ozone|user deprivation potential).*"
+)
 
 
 @dataclass(frozen=True)
@@ -79,6 +85,9 @@ def weigh(scores: pl.DataFrame, weighting: WeightingSet) -> Weighted:
 def _named(row: dict, categories: list[dict], weighting: WeightingSet) -> dict | None:
     names = set(map(_letters, row["category"].split("|")))
     found = [c for c in categories if _letters(c["category"]) in names]
+    found += [
+        c for c in categories if c not in found and _letters(_INDICATOR.sub("", c["category"])) in names
+    ]
     found = [c for c in found if not row["method"] or _letters(c["method"]) == _letters(row["method"])]
     found = [c for c in found if _is_own(c["method"], weighting)] or found
     if len(found) > 1:

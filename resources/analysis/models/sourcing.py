@@ -174,7 +174,7 @@ def _product(reader: Reader, text: str) -> tuple[str, list[str]]:
         product, *others = meaning.targets
         if product not in made:
             raise TradewindError(
-                f"{product!r} is not regionalized, so the store has no score for each origin."
+                f"{product!r} is not regionalized by trade, so the store has no origins to compare."
             )
         note = f"The code also stands for: {'; '.join(others)}."
         return product, [note] * bool(others)

@@ -10,6 +10,7 @@ from lxml import html
 
 from tests.support import tradewind_in_process
 from tradewind import TradewindError
+from tradewind.lca.weighting import weigh
 from tradewind.resources.sources.weighting import read_weighting
 
 WINDOWS = {"German": "window-DE", "French": "window-FR"}
@@ -108,6 +109,18 @@ def test_weighting_from_a_table(store, tmp_path):
     file.write_text("category,normalization,weight\nwater use,0,1\n")
     with pytest.raises(TradewindError, match="row 2"):
         store.weighted("window-DE", file)
+
+
+def test_the_published_set_fits_the_names_in_a_brightway_project():
+    units = {
+        "climate change: biogenic: global warming potential (GWP100)": "kg CO2-Eq",
+        "climate change: global warming potential (GWP100)": "kg CO2-Eq",
+        "energy resources: non-renewable: abiotic depletion potential (ADP): fossil fuels": "MJ",
+    }
+    scores = pl.DataFrame({"category": list(units), "unit": list(units.values()), "category_key": [0, 1, 2]})
+    scores = scores.with_columns(alternative=pl.lit("a"), method=pl.lit("EF v3.1"), score=1000.0)
+    weighted = weigh(scores, read_weighting("EF 3.1")).scores
+    assert weighted["score"][-1] == pytest.approx(210.6 / 7553.08 + 83.2 / 65004.26)
 
 
 def test_the_published_set_skips_categories_in_other_units_and_says_so(example_store):
