@@ -1,3 +1,4 @@
+import shutil
 import sys
 
 import pytest
@@ -57,3 +58,18 @@ def bd(tmp_path_factory):
 @pytest.fixture(scope="session")
 def pantry(tmp_path_factory):
     return Pantry(tmp_path_factory.mktemp("pantry"))
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """Headless Chromium that calls nobody. Playwright's event loop must not outlive the module."""
+    playwright = pytest.importorskip("playwright.sync_api")
+    if not (chromium := shutil.which("chromium")):
+        pytest.skip("needs chromium")
+    off = ["gpu", "quic", "background-networking", "component-update", "sync"]
+    flags = ["--no-first-run", *(f"--disable-{feature}" for feature in off)]
+    with (
+        playwright.sync_playwright() as driver,
+        driver.chromium.launch(executable_path=chromium, args=flags) as launched,
+    ):
+        yield launched

@@ -23,43 +23,54 @@ _CANDIDATES = 12
 
 def comparison(reader: Reader, name: str, category: str | None) -> Comparison:
     chosen = reader.category(category)
-    made = reader.processes.filter(pl.col("kind") != "original")
-    products = made["product"].unique().sort().to_list()
-    if name.strip().lower() not in map(str.lower, products) and (
-        why := why_unscored(reader.snapshot.read(UNSCORED), name)
-    ):
-        raise TradewindError(why)
-    product = _product(name, products)
-    own = made.filter(product=product)
+    own = _new_processes(reader, name)
+    if own.is_empty():
+        own = _new_processes(reader, _product(reader, name))
+    product = own["product"][0]
     scored = own.with_columns(
         score=pl.Series(reader.scores[chosen["category_key"], own["process_key"].to_numpy()])
     )
-    traded = pl.col("hs").is_in(own["hs"].drop_nulls().implode())
-    trade = (reader.snapshot.scan(table).filter(traded).collect() for table in (SELECTION, PRODUCTION))
-    countries = by_country(scored, routes_by_country(reader.snapshot, product), *trade)
+    traded = pl.col("hs").is_in(own["hs"].drop_nulls().unique().to_list())
+    selection, production = (
+        reader.snapshot.scan(t).filter(traded).collect() for t in (SELECTION, PRODUCTION)
+    )
+    countries = by_country(scored, routes_by_country(reader.snapshot, product), selection, production)
     world = original = None
     if markets := own.filter(kind="production_market")["process_key"].to_list():
         scores = reader.beside_originals({markets[0]: 1.0})
         world, original = scores.select("score", "unregionalized").row(chosen["category_key"])
-    return Comparison(product, chosen, f"{chosen['unit']} per {own['unit'][0]}", countries, world, original)
+    unit = f"{chosen['unit']} per {own['unit'][0]}"
+    producers = production.filter(pl.col("tonnes") > 0)["country"].to_list()
+    return Comparison(product, chosen, unit, countries, world, original, producers, scored)
 
 
 def write_product_page(file: Path, reader: Reader, compared: Comparison) -> None:
     check_target(file, ".html")
+    write_text(file, product_report(reader, compared))
+
+
+def product_report(reader: Reader, compared: Comparison) -> str:
     sources = sources_of(reader.snapshot, reader.scenario)
-    write_text(file, product_page(compared, replace(sources, warnings=product_warnings(reader, compared))))
+    return product_page(compared, replace(sources, warnings=product_warnings(reader, compared)))
 
 
 def product_warnings(reader: Reader, compared: Comparison) -> list[str]:
-    keys = reader.processes.filter(pl.col("kind") != "original", product=compared.product)["process_key"]
-    return warnings_of(reader, [dict.fromkeys(keys, 1.0)], [compared.category])
+    return warnings_of(reader, [dict.fromkeys(compared.processes["process_key"], 1.0)], [compared.category])
 
 
-def _product(name: str, products: list[str]) -> str:
+def _new_processes(reader: Reader, product: str) -> pl.DataFrame:
+    return reader.processes.filter(product=product).filter(pl.col("kind") != "original")
+
+
+def _product(reader: Reader, name: str) -> str:
+    """The product that is not spelt quite so."""
+    products = reader.processes.filter(pl.col("kind") != "original")["product"].unique().sort().to_list()
     wanted = name.strip().lower()
-    same = [name] if name in products else [product for product in products if product.lower() == wanted]
+    same = [product for product in products if product.lower() == wanted]
     if len(same) == 1:
         return same[0]
+    if not same and (why := why_unscored(reader.snapshot.read(UNSCORED), name)):
+        raise TradewindError(why)
     holding = [product for product in products if all(word in product.lower() for word in wanted.split())]
     near = holding[:_CANDIDATES] or get_close_matches(wanted, products, n=_CANDIDATES, cutoff=0)
     listed = "".join(f"\n  {product}" for product in near)

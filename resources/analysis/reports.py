@@ -11,8 +11,9 @@ import polars as pl
 from tradewind.errors import InputError
 from tradewind.lca.reliance import share_through, weak_spots
 from tradewind.lca.weighting import Weighted
+from tradewind.report import sankey
 from tradewind.report.comparison import comparison_page
-from tradewind.report.lca import SANKEY_BRANCHES, SANKEY_CUTOFF, lca_page
+from tradewind.report.lca import lca_page
 from tradewind.report.result import Result
 from tradewind.report.serialized import serialized_report
 from tradewind.tables.trade import PRODUCTION
@@ -26,6 +27,7 @@ from .provenance import source_line, sources_of
 from .reader import Categories
 from .uncertainty import Sampling, with_statistics
 from .warnings import findings_of
+from .whereabouts import whereabouts_of
 
 if TYPE_CHECKING:
     from .supply_chain import Analysis
@@ -80,9 +82,10 @@ class Report:
         reliance = {
             name: share_through(analysis.chain, analysis.runs, marked) for name, marked in spots.items()
         }
-        tree = analysis.tree(SANKEY_CUTOFF, SANKEY_BRANCHES)
+        tree = analysis.tree(sankey.CUTOFF, sankey.BRANCHES)
         model = assessment.model_parts(assessment.names[0], self._headline)
-        return lca_page(self._result, tree, reliance, audit_of(analysis).causes, sources, sampled, model)
+        found = (whereabouts_of(analysis), reliance, audit_of(analysis).causes)
+        return lca_page(self._result, tree, *found, sources, sampled, model)
 
     def workbook(self) -> bytes:
         assessment, reader = self.assessment, self.assessment.reader

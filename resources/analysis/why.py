@@ -20,10 +20,10 @@ def explanation(reader: Reader, text: str, category: str | None) -> dict[str, pl
     """The parts that apply to this kind of process, by name."""
     process = reader.processes.row(reader.finder.key(text), named=True)
     chosen = reader.category(category)
-    inputs = _inputs(reader, process, chosen["category_key"])
+    inputs = inputs_of(reader, process, chosen["category_key"])
     parts = {"process": _summary(reader, process, chosen)}
     if process["hs"] is not None and process["kind"] != "original":
-        parts |= _trade(reader, process, inputs)
+        parts |= trade_behind(reader, process, inputs)
     if process["kind"] != "original":
         routes = routes_by_country(reader.snapshot, process["product"]).filter(location=process["location"])
         if routes.is_empty() or process["kind"] in _TRADE_MARKETS:
@@ -55,14 +55,15 @@ def _summary(reader: Reader, process: dict, category: dict) -> pl.DataFrame:
     )  # fmt: skip
 
 
-def _inputs(reader: Reader, process: dict, category_key: int) -> pl.DataFrame:
+def inputs_of(reader: Reader, process: dict, category_key: int) -> pl.DataFrame:
     """For one unit of product, with the rule that chose each supplier and the one it replaces."""
     snapshot, processes = reader.snapshot, reader.processes
     links = snapshot.scan(LINKS).filter(process_key=process["process_key"]).collect()
-    before = snapshot.read(INVENTORY_INPUTS, ["exchange_key", "supplier_id"]).join(
-        links, on="exchange_key", how="semi"
+    exchanges = pl.col("exchange_key").is_in(links["exchange_key"].drop_nulls().to_list())
+    before = snapshot.scan(INVENTORY_INPUTS).filter(exchanges).select("exchange_key", "supplier_id").collect()
+    labels = processes.filter(pl.col("process_id").is_in(before["supplier_id"].implode())).select(
+        supplier_id="process_id", replaces=pl.format("{} [{}]", "name", "location")
     )
-    labels = processes.select(supplier_id="process_id", replaces=pl.format("{} [{}]", "name", "location"))
     links = links.join(
         before.join(labels, on="supplier_id"), on="exchange_key", how="left", maintain_order="left"
     )
@@ -76,7 +77,9 @@ def _inputs(reader: Reader, process: dict, category_key: int) -> pl.DataFrame:
     return rows.sort(-pl.col("score").abs(), "process_id", maintain_order=True)
 
 
-def _trade(reader: Reader, process: dict, inputs: pl.DataFrame) -> dict[str, pl.DataFrame]:
+def trade_behind(reader: Reader, process: dict, inputs: pl.DataFrame) -> dict[str, pl.DataFrame]:
+    """Of a traded product: a copy's `production`, or a market's `origins` and the `trade` behind them."""
+
     def of_commodity(table: Table) -> pl.DataFrame:
         return reader.snapshot.scan(table).filter(hs=process["hs"]).collect()
 

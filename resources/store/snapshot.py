@@ -84,8 +84,11 @@ class Snapshot:
                 raise TradewindError(f"The query failed: {error}") from error
 
 
-def open_snapshot(directory: Path | str, *, unfinished: bool = False) -> Snapshot:
-    """The last complete build; or, with `unfinished`, the newest output of every asset."""
+def open_snapshot(directory: Path | str, *, unfinished: bool = False, mend: bool = True) -> Snapshot:
+    """The last complete build; or, with `unfinished`, the newest output of every asset.
+
+    Without `mend`, nothing is written, and the views of a moved store stay as they are.
+    """
     root = Path(directory).expanduser().resolve()
     lease = hold_lease(root)
     manifest = Manifest.read(root)
@@ -96,7 +99,9 @@ def open_snapshot(directory: Path | str, *, unfinished: bool = False) -> Snapsho
             "Showing the last complete build. A newer one is unfinished (stale: %s); see `tradewind status`.",
             ", ".join(behind),
         )
-    if manifest.catalog != catalog_stamp(root, manifest.published) or not (root / CATALOG).exists():
+    if mend and (
+        manifest.catalog != catalog_stamp(root, manifest.published) or not (root / CATALOG).exists()
+    ):
         # The store was moved, or a run was cut short. If it is read-only, only outside SQL clients miss out.
         with suppress(StoreError):
             StoreWriter(root).refresh_catalog()

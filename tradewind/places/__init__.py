@@ -5,6 +5,7 @@ A place is known by its codes and its listed names only, never by a pattern: "As
 
 from tradewind.places.countries import country_code, country_table, numeric_codes, to_iso2
 from tradewind.places.resolver import (
+    PLACE_COLUMNS,
     country_part,
     in_usual_codes,
     is_known,
@@ -15,6 +16,7 @@ from tradewind.places.resolver import (
 )
 
 __all__ = [
+    "PLACE_COLUMNS",
     "country_code",
     "country_part",
     "country_table",

@@ -13,7 +13,7 @@ from tradewind.places.geography import GLOBAL, ROW
 from tradewind.places.models import model_of
 from tradewind.places.spelling import iso_entries, name_key, package_file
 
-_PLACE_COLUMNS = {
+PLACE_COLUMNS = {
     "location", "country", "origin", "consumer", "exporter", "importer", "in", "market_location", "lowest_in",
     "highest_in",
 }  # fmt: skip
@@ -64,7 +64,7 @@ def with_name(code: str) -> str:
 
 def with_place_names(frame: pl.DataFrame) -> pl.DataFrame:
     """The frame for people, with a name beside each code in its columns of places."""
-    places = (column for column in frame if column.name in _PLACE_COLUMNS and column.dtype == pl.String)
+    places = (column for column in frame if column.name in PLACE_COLUMNS and column.dtype == pl.String)
     return frame.with_columns(
         column.replace({code: with_name(code) for code in column.drop_nulls().unique()}) for column in places
     )

@@ -1,83 +1,97 @@
 """Where the marks of each chart go. The macros of `templates/parts.html` draw them."""
 
-import json
-from collections.abc import Iterable, Mapping
-from functools import cache
-from importlib.resources import files
+import math
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
+import polars as pl
 from numpy.typing import NDArray
 
-_SHADES = ("#fdeccb", "#f9cf8b", "#f1a04f", "#dc6b2f", "#a83c1b")
-_CREDIT = "#6aa7c7"
-_PLOT_WIDTH, _PLOT_HEIGHT = 520, 170
+from tradewind.lca.contributions import largest
+from tradewind.places import PLACE_COLUMNS
+from tradewind.report.text import number, percent, place
+
+_PLOT_WIDTH, _PLOT_HEIGHT, _TICKS = 440, 150, 6
+
+
+class Entry(NamedTuple):
+    label: str
+    value: float
+    remark: str = ""
+    detail: str | None = None
+    """What tells like labels apart, such as a place."""
+    key: str | None = None
+    """The process or country that it stands for."""
+    is_rest: bool = False
 
 
 class Bar(NamedTuple):
-    label: str
-    value: float
+    entry: Entry
     left: float
     """Like `width`, in percent of the chart."""
     width: float
-    remark: str
 
 
-def bars(rows: Iterable[tuple[str, float, str]]) -> list[Bar]:
-    """From label, value and remark. Negative values grow leftwards from a common zero."""
-    rows = list(rows)
-    values = [0.0, *(value for _, value, _ in rows)]
-    low, span = min(values), (max(values) - min(values)) or 1.0
-    return [
-        Bar(label, value, 100 * (min(value, 0) - low) / span, 100 * abs(value) / span, remark)
-        for label, value, remark in rows
-    ]
+def bars(entries: Iterable[Entry]) -> list[Bar]:
+    """Negative values grow leftwards from a common zero."""
+    return _placed([(0.0, entry) for entry in entries])
 
 
-def waterfall(start: tuple[str, float], steps: Iterable[tuple[str, float, str]], end: str) -> list[Bar]:
-    """Each step begins where the one before ended. The first and the last bar begin at zero."""
-    label, level = start
-    spans = [(label, 0.0, level, "")]
-    for label, change, remark in steps:
-        spans.append((label, level, change, remark))
+def group_bars(groups: pl.DataFrame, top: int) -> list[Bar]:
+    """The largest groups of any contribution analysis, and the others in one."""
+    entries = list(map(group_entry, largest(groups, top).iter_rows(named=True)))
+    if len(entries) < groups.height:
+        entries[-1] = entries[-1]._replace(key=None, is_rest=True)
+    return bars(entries)
+
+
+def group_entry(group: dict) -> Entry:
+    """From a row of contributions, whose first column says what they are grouped by."""
+    figures = group["score"], percent(group["share"])
+    if "name" in group:
+        detail = group.get("location") or group.get("compartment")
+        return Entry(group["name"], *figures, detail, group.get("process_id"))
+    by, label = next(iter(group.items()))
+    return Entry(place(label), *figures, key=label) if by in PLACE_COLUMNS else Entry(label, *figures)
+
+
+def waterfall(causes: pl.DataFrame, score: float) -> list[Bar]:
+    """From the unregionalized score by way of each cause to the score; empty if nothing moved it."""
+    moved = causes.filter(pl.col("change") != 0).sort(-pl.col("change").abs(), maintain_order=True)
+    if moved.is_empty():
+        return []
+    level = start = score - float(moved["change"].sum())
+    steps = [(0.0, Entry("Unregionalized", start))]
+    for cause, change, meaning in moved.select("cause", "change", "meaning").iter_rows():
+        share = percent(change / abs(start), signed=True) if start else ""
+        steps.append((level, Entry(cause[0].upper() + cause[1:], change, share, meaning)))
         level += change
-    spans.append((end, 0.0, level, ""))
-    ends = [0.0, *(base + value for _, base, value, _ in spans)]
+    whole = percent((score - start) / abs(start), signed=True) if start else ""
+    return _placed([*steps, (0.0, Entry("Score", score, whole))])
+
+
+def _placed(steps: list[tuple[float, Entry]]) -> list[Bar]:
+    """Each entry comes with the value at which its bar begins."""
+    ends = [0.0, *(base + entry.value for base, entry in steps)]
     low, span = min(ends), (max(ends) - min(ends)) or 1.0
     return [
-        Bar(label, value, 100 * (base + min(value, 0) - low) / span, 100 * abs(value) / span, remark)
-        for label, base, value, remark in spans
+        Bar(entry, 100 * (base + min(entry.value, 0) - low) / span, 100 * abs(entry.value) / span)
+        for base, entry in steps
     ]
 
 
-def world_map(values: Mapping[str, float], *, from_zero: bool = True) -> dict[str, Any]:
-    """Countries shaded by value. `elsewhere` holds the places that are no country on the map.
+def round_steps(low: float, high: float, most: int) -> list[float]:
+    """At most so many evenly spaced, round numbers in a range."""
+    power = math.floor(math.log10((high - low) / most))
+    steps = (digit * 10.0**power for digit in (1, 2, 2.5, 5, 10, 20))
+    step = next(step for step in steps if math.floor(high / step) - math.ceil(low / step) < most)
+    return [float(f"{at * step:.12g}") for at in range(math.ceil(low / step), math.floor(high / step) + 1)]
 
-    With `from_zero`, each class is about three times the one before, and negative values stand apart.
-    Without, the classes split the range evenly.
-    """
-    world = _world()
-    mapped = {
-        code: value for code, value in values.items() if code in world["outlines"] or code in world["dots"]
-    }
-    if from_zero:
-        limits = [0.0, *(max([0.0, *mapped.values()]) * part for part in (0.015, 0.05, 0.15, 0.5))]
-    else:
-        low, high = min(mapped.values(), default=0), max(mapped.values(), default=0)
-        limits = np.linspace(low, high, len(_SHADES), endpoint=False).tolist()
-    classes = dict(zip(limits, _SHADES, strict=True))
 
-    def shade(value: float) -> str:
-        return next((classes[limit] for limit in reversed(classes) if value >= limit), _CREDIT)
-
-    shades = {code: shade(value) for code, value in mapped.items()}
-    return world | {
-        "mapped": mapped,
-        "shades": shades,
-        "classes": classes if mapped else {},
-        "credit": _CREDIT if _CREDIT in shades.values() else None,
-        "elsewhere": {place: value for place, value in values.items() if place not in mapped},
-    }
+def has_spread(low: float, high: float) -> bool:
+    """Whether the ends of an interval differ in the digits that are shown."""
+    return number(low) != number(high)
 
 
 def histogram(
@@ -107,16 +121,10 @@ def histogram_plot(counts: NDArray[Any], edges: NDArray[np.float64], marked: flo
         }
         for count, left, right in zip(counts.tolist(), edges, edges[1:], strict=False)
     ]
-    ticks = [low + (high - low) * part / 4 for part in range(5)]
     return {
         "bins": bins,
-        "ticks": [(across(tick), tick) for tick in ticks],
+        "ticks": [(across(tick), tick) for tick in round_steps(low, high, _TICKS)],
         "line_at": across(marked),
         "width": _PLOT_WIDTH,
         "height": _PLOT_HEIGHT,
     }
-
-
-@cache
-def _world() -> dict[str, Any]:
-    return json.loads(files("tradewind.report").joinpath("world.json").read_text(encoding="utf-8"))

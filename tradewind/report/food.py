@@ -1,15 +1,18 @@
 """The page of one food product, and the tables that it shares with the command line."""
 
+import re
 from typing import Any
 
 import numpy as np
 import polars as pl
 
 from tradewind.report import charts
-from tradewind.report.page import percent, render
+from tradewind.report.page import render
+from tradewind.report.text import percent
 
 Result = dict[str, Any]
 _STAGES = ("processing", "packaging", "transport", "retail", "consumption")
+_TAXONOMY_ID = re.compile(r"(?<![\w:-])[a-z]{2}:(\w[\w-]*)")
 
 
 def title_of(result: Result) -> str:
@@ -52,7 +55,7 @@ def food_page(result: Result) -> str:
     estimates, _, *further = frames_of(result).items()
     sources = [
         (
-            name,
+            _in_words(name),
             kind.replace("_", " "),
             f"{found[0]['database']}: {_some([source['entry'] for source in found])}",
             found[0]["link"],
@@ -69,14 +72,28 @@ def food_page(result: Result) -> str:
         category=category,
         headline=headline,
         row=estimates[1].row(0, named=True),
+        recipe=[entry | {"name": _in_words(entry["id"])} for entry in result["recipe"]],
+        warnings=list(map(_in_words, result["warnings"])),
+        has_spread=charts.has_spread(*result["impacts_ranges"][category]),
         spread=charts.histogram_plot(*charts.histogram(draws, weights / weights.mean()), headline),
         widest=max(entry["p95"] for entry in result["recipe"]),
-        shares=charts.bars((name, share * mean, percent(share)) for name, share in shares),
-        tables=[*further, estimates],
-        links=pl.DataFrame(
+        shares=charts.bars(
+            charts.Entry(_in_words(name), share * mean, percent(share)) for name, share in shares
+        ),
+        tables=[(title, _with_words(frame)) for title, frame in (*further, estimates)],
+        data_sources=pl.DataFrame(
             sources, dict.fromkeys(("ingredient", "data", "from", "link"), pl.String), orient="row"
         ),
     )
+
+
+def _in_words(text: str) -> str:
+    """`en:palm-oil` reads `palm oil`, alone or in a sentence."""
+    return _TAXONOMY_ID.sub(lambda found: found[1].replace("-", " "), text)
+
+
+def _with_words(frame: pl.DataFrame) -> pl.DataFrame:
+    return frame.with_columns(pl.col("^ingredient$").map_elements(_in_words, pl.String))
 
 
 def _some(entries: list[str]) -> str:

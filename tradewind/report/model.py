@@ -4,10 +4,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from tradewind.lca.contributions import labelled, largest
-from tradewind.places import with_place_names
 from tradewind.report import charts
-from tradewind.report.page import percent
 
 _LINES, _GROUPS, _CHANGES = 40, 8, 8
 
@@ -40,5 +37,4 @@ class ModelParts:
         )
 
     def bars(self, by: str) -> list[charts.Bar]:
-        rows = labelled(largest(with_place_names(self.groups[by]), _GROUPS)).select("label", "score", "share")
-        return charts.bars((label, score, percent(share)) for label, score, share in rows.iter_rows())
+        return charts.group_bars(self.groups[by], _GROUPS)

@@ -1,11 +1,12 @@
-"""The shell that every page shares. All text is escaped, in charts too."""
+"""The templates that reports and the explorer share. All text is escaped, in charts too."""
 
 from functools import cache
 from typing import Any
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 
-from tradewind.places import with_name, with_place_names
+from tradewind.report.tables import table_of
+from tradewind.report.text import counted, number, percent, place
 
 
 def render(template: str, *, title: str, note: str | None = None, **values: Any) -> str:
@@ -13,34 +14,18 @@ def render(template: str, *, title: str, note: str | None = None, **values: Any)
     return _environment().get_template(template).render(title=title, note=note, **values)
 
 
-def number(value: Any) -> str:
-    """Four significant digits, or all before the point. Text is left as it is."""
-    if value is None:
-        return ""
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, float):
-        return f"{value:,.0f}" if 1e3 <= abs(value) < 1e12 else f"{value + 0.0:.4g}"
-    return f"{value:,}" if isinstance(value, int) else str(value)
-
-
-def percent(share: float | None, signed: bool = False) -> str:
-    return "" if share is None else f"{share:{'+' if signed else ''}.1%}"
-
-
-@cache
-def _environment() -> Environment:
+def new_environment(*packages: str) -> Environment:
+    """For the `templates/` of these packages and of this one."""
     environment = Environment(
-        loader=PackageLoader("tradewind.report"),
+        loader=ChoiceLoader([PackageLoader(package) for package in (*packages, "tradewind.report")]),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
+        auto_reload=False,
     )
-    environment.filters |= {
-        "number": number,
-        "percent": percent,
-        "place": with_name,
-        "place_names": with_place_names,
-    }
+    environment.filters |= {text.__name__: text for text in (number, percent, place, counted, table_of)}
     return environment
+
+
+_environment = cache(new_environment)

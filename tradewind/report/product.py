@@ -1,15 +1,30 @@
 """One product in every country."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 import polars as pl
 
-from tradewind.places import with_place_names
+from tradewind.places.geography import ROW
 from tradewind.report import charts
-from tradewind.report.page import percent, render
+from tradewind.report.maps import WorldMap, countries_on_map, scale_of_scores
+from tradewind.report.page import render
 from tradewind.report.result import Sources
+from tradewind.report.text import percent, place
 
-_LARGEST = 15
+_LARGEST = 12
+
+
+class Side(NamedTuple):
+    """Either what countries make, or what they consume."""
+
+    verb: str
+    map: WorldMap
+    ranked: list[tuple[str, float]]
+    """Places and their scores, lowest first."""
+    largest: list[charts.Bar]
 
 
 @dataclass(frozen=True)
@@ -21,6 +36,42 @@ class Comparison:
     world: float | None
     """The production market's score; None for a product that is not traded."""
     original: float | None
+    producers: Sequence[str]
+    """Of a traded product, also those under the cutoff."""
+    processes: pl.DataFrame
+    """Its copies and new markets, each with its `score`."""
+
+    @cached_property
+    def sides(self) -> list[Side]:
+        """On one colour scale. A country that counts as `RoW` is hatched, in the colour of `RoW`."""
+        scale = scale_of_scores(
+            pl.concat([self.countries["produced"], self.countries["consumed"]]).drop_nulls()
+        )
+        sides = []
+        for verb, score, share, countries in (
+            ("Made", "produced", "production_share", self.producers or countries_on_map()),
+            ("Consumed", "consumed", "consumption_share", countries_on_map()),
+        ):
+            rows = self.countries.drop_nulls(score).select("country", score, share).sort(score, "country")
+            ranked = rows.drop(share).rows()
+            if not (scores := dict(ranked)):
+                continue
+            rest = {c: scores[ROW] for c in countries if c not in scores} if ROW in scores else {}
+            remarks = dict.fromkeys(rest, "as a part of the rest of the world")
+            largest = rows.top_k(_LARGEST, by=share).sort(score, "country").iter_rows()
+            bars = charts.bars(charts.Entry(place(at), value, percent(part)) for at, value, part in largest)
+            sides.append(Side(verb, WorldMap(scores | rest, scale, rest, remarks), ranked, bars))
+        return sides
+
+    @property
+    def table(self) -> pl.DataFrame:
+        basis = (
+            pl.when("estimated").then(pl.lit("estimated")).when(~pl.col("estimated")).then(pl.lit("reported"))
+        )
+        return self.countries.select(
+            "country", pl.col("produced").alias("made_here"), pl.col("consumed").alias("consumed_here"),
+            "production_share", "consumption_share", output=basis,
+        )  # fmt: skip
 
 
 def by_country(
@@ -44,30 +95,6 @@ def by_country(
 
 
 def product_page(compared: Comparison, sources: Sources) -> str:
-    sides = []
-    for title, score, share in (
-        ("Produced in", "produced", "production_share"),
-        ("Consumed in", "consumed", "consumption_share"),
-    ):
-        rows = compared.countries.drop_nulls(score).select("country", score, share)
-        if rows.height:
-            largest = (
-                rows.sort(-pl.col(share), "country", nulls_last=True).head(_LARGEST).sort(score, "country")
-            )
-            named = with_place_names(largest)
-            sides.append({
-                "title": title,
-                "map": charts.world_map(dict(rows.drop(share).iter_rows()), from_zero=False),
-                "bars": charts.bars((at, value, percent(part)) for at, value, part in named.rows()),
-                "countries": rows.height,
-                "lowest": rows.sort(score, "country").row(0),
-                "highest": rows.sort(score, "country").row(-1),
-            })  # fmt: skip
     return render(
-        "product.html",
-        title=compared.product,
-        note=sources.note,
-        compared=compared,
-        sides=sides,
-        sources=sources,
+        "product.html", title=compared.product, note=sources.note, compared=compared, sources=sources
     )

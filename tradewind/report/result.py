@@ -41,3 +41,14 @@ class Result:
 
     def by(self, grouping: Grouping) -> pl.DataFrame:
         return group_impacts(self.impacts, grouping, self.processes, self.flows)
+
+
+def score_table(scores: pl.DataFrame) -> pl.DataFrame:
+    """Of every category. The figures come first, so that a phone shows them."""
+    return with_change(scores).select("category", "score", "unit", "unregionalized", "change", "method")
+
+
+def with_change(scores: pl.DataFrame, before: str = "unregionalized") -> pl.DataFrame:
+    """Add the `change` of each `score`, as a share of that column."""
+    base = pl.col(before)
+    return scores.with_columns(change=(pl.col("score") - base) / base.abs().replace(0, None))

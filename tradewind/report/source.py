@@ -4,13 +4,14 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from tradewind.places import with_name
 from tradewind.places.geography import ROW
 from tradewind.report import charts
-from tradewind.report.page import percent, render
+from tradewind.report.maps import WorldMap, scale_of_scores
+from tradewind.report.page import render
 from tradewind.report.result import Sources
+from tradewind.report.text import percent, place
 
-_LOWEST = 10
+_LOWEST = 8
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,23 @@ class Sourcing:
     @property
     def best(self) -> dict:
         return best_of(self.origins)
+
+    @property
+    def map(self) -> WorldMap:
+        scores = dict(self.origins.select("origin", "score").iter_rows())
+        return WorldMap(scores, scale_of_scores(scores.values()))
+
+    @property
+    def lowest(self) -> list[charts.Bar]:
+        """The lowest origins, and today's mix last. An estimated output may not be there to buy."""
+        rows = self.origins.head(_LOWEST).select("origin", "score", "against_mix", "estimated").iter_rows()
+        entries = [
+            charts.Entry(
+                place(origin), score, percent(change, signed=True), "output estimated" * bool(guessed)
+            )
+            for origin, score, change, guessed in rows
+        ]
+        return charts.bars([*entries, charts.Entry("Today's mix", self.mix)])
 
     @property
     def brief(self) -> pl.DataFrame:
@@ -53,15 +71,11 @@ def best_of(origins: pl.DataFrame) -> dict:
 
 
 def source_page(sourcing: Sourcing, sources: Sources) -> str:
-    lowest = sourcing.origins.head(_LOWEST).select("origin", "score", "against_mix").iter_rows()
-    rows = [(with_name(origin), score, percent(change, signed=True)) for origin, score, change in lowest]
     return render(
         "source.html",
-        title=f"{sourcing.product}, delivered to {with_name(sourcing.to)}",
+        title=f"{sourcing.product}, delivered to {place(sourcing.to)}",
         note=sources.note,
         sourcing=sourcing,
         unit=f"{sourcing.category['unit']} per {sourcing.per}",
-        map=charts.world_map(dict(sourcing.origins.select("origin", "score").iter_rows()), from_zero=False),
-        bars=charts.bars([*rows, ("today's mix", sourcing.mix, "")]),
         sources=sources,
     )

@@ -1,5 +1,4 @@
 import json
-import shutil
 
 import numpy as np
 import polars as pl
@@ -7,8 +6,7 @@ import pytest
 from lxml import html
 
 from tradewind import TradewindError
-from tradewind.report import charts
-from tradewind.report.page import number
+from tradewind.report.text import number
 from tradewind.resources.analysis.assessment import Assessment
 from tradewind.resources.analysis.products import comparison, write_product_page
 from tradewind.resources.analysis.reader import reading
@@ -71,22 +69,11 @@ def test_names_stay_text(example_store, tmp_path):
     assert not page.xpath("//*[@id='x']")
 
 
-def test_the_map_loses_no_place():
-    drawn = charts.world_map({"FR": 9.0, "BH": 0.1, "NA": -1.0, "RoW": 5.0})
-    assert drawn["elsewhere"] == {"RoW": 5.0}
-    assert len(set(drawn["shades"].values())) == 3
-    assert drawn["shades"]["NA"] == drawn["credit"]
-
-
-@pytest.mark.skipif(not shutil.which("chromium"), reason="needs Chromium")
-def test_pages_draw_offline(example_store, store, tmp_path):
-    from playwright.sync_api import sync_playwright
-
+def test_pages_draw_offline(example_store, store, browser, tmp_path):
     store.report("window-DE", tmp_path / "lca.html", draws=10)
     with reading(example_store) as reader:
         write_product_page(tmp_path / "product.html", reader, comparison(reader, "bauxite", None))
-    with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page(offline=True)
+    with browser.new_page(offline=True) as page:
         requests = []
         page.on("request", lambda request: requests.append(request.url))
         for name, drawings in (("lca.html", 3), ("product.html", 2)):
