@@ -1,0 +1,1 @@
+"""The explorer parses requests and draws pages, on loopback. The answers come from `resources.analysis`."""
