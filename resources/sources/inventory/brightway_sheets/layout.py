@@ -1,8 +1,9 @@
 """The sections of Brightway's layout: a database, parameters, and activities with their exchanges."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import takewhile
 from pathlib import Path
 
 import polars as pl
@@ -18,6 +19,7 @@ from ....files.tabular.layout import FAILED, UNCALCULATED
 from ....files.tabular.numbers import decimal_marks
 from ....files.tabular.workbook import sheet_grids
 
+_WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 _NUMBERS = (
     "amount",
     "loc",
@@ -75,15 +77,25 @@ class Book:
 
 
 def grids_of(path: Path, coverage: Coverage) -> Iterator[Grid]:
-    if path.suffix.lower() in (".xlsx", ".xlsm", ".xls", ".ods"):
-        return sheet_grids(path)
-    return iter([read_grid(path, ("activity", "database", "name", "amount"), coverage=coverage)])
+    if path.suffix.lower() in _WORKBOOKS:
+        return map(_without_margin, sheet_grids(path))
+    return map(
+        _without_margin, [read_grid(path, ("activity", "database", "name", "amount"), coverage=coverage)]
+    )
+
+
+def _without_margin(grid: Grid) -> Grid:
+    empty = takewhile(lambda column: not column.count(), grid.cells.get_columns()[:-1])
+    return replace(grid, cells=grid.cells.drop(column.name for column in empty))
 
 
 def has_activities(grid: Grid) -> bool:
-    if grid.cells.width < 3:
-        return False
-    titles = grid.cells["column_1"].cast(str).str.to_lowercase()
+    """The last column of a grid holds the numbers of its rows."""
+    return grid.cells.width >= 3 and _has_titles(grid.cells.to_series(0))
+
+
+def _has_titles(column: pl.Series) -> bool:
+    titles = column.cast(str).str.to_lowercase()
     return "activity" in titles and ("exchanges" in titles or "database" in titles)
 
 
@@ -93,6 +105,9 @@ def read_book(path: Path, coverage: Coverage) -> Book:
         first = grid.cells.row(0) if grid.cells.height else ()
         is_skipped = bool(first) and str(first[0]).lower() == "skip"
         records = [] if is_skipped or grid.cells.width < 3 else list(_read_sheet(grid, book, path))
+        if not (records or is_skipped) and any(map(_has_titles, grid.cells)):
+            cause = "the rows `Activity` must start in the first column; or write `skip` in the first cell"
+            raise InputError(path, cause, grid.sheet and f"sheet {grid.sheet}")
         _read_numbers(records, grid)
         reason = "It is marked `skip`, or holds no activity and no parameter."
         coverage.add_one("sheet not read", reason, grid.sheet or path.name, int(bool(first) and not records))

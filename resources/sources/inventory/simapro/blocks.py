@@ -5,6 +5,7 @@ import io
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import dropwhile
 from pathlib import Path
 from typing import NamedTuple
 
@@ -59,14 +60,16 @@ def read_blocks(path: Path) -> tuple[Iterator[Block], bool]:
         raise InputError(path, "holds SimaPro's methods, not processes. Export the processes")
     if "product stages" in settings:
         raise InputError(path, "holds SimaPro's product stages, which are not read. Export the processes")
-    # A spreadsheet pads the first line, with whatever separator it saved the file in.
-    padded = re.match(r'\s*"?\{[^}]*\}"? *([;,\t])', text)
+    # A spreadsheet pads the line of the version, with whatever separator it saved the file in.
+    padded = re.search(r'(?i)\{simapro[^}]*\}"? *([;,\t])', text[:4000])
     separator = padded[1] if padded else _SEPARATORS.get(settings.get("csv separator", "semicolon").lower())
     if separator is None:
         raise InputError(
             path, f"names the separator {settings['csv separator']!r}; use Semicolon, Comma or Tab"
         )
-    return _blocks(_rows(text, separator, path), path), settings.get("decimal separator") == ","
+    blocks = _blocks(_rows(text, separator, path), path)
+    divided = (_divided(block) if block.title == "Process" else block for block in blocks)
+    return divided, settings.get("decimal separator") == ","
 
 
 def _rows(text: str, separator: str, path: Path) -> Iterator[Row]:
@@ -89,17 +92,27 @@ def _rows(text: str, separator: str, path: Path) -> Iterator[Row]:
 
 
 def _blocks(rows: Iterator[Row], path: Path) -> Iterator[Block]:
-    block = None
-    for row in rows:
+    block, above = None, 0
+    for row in dropwhile(lambda row: not row.cells[0].startswith("{"), rows):
+        # Right below the name of a field, the word is that field's value. Fields precede all sections.
+        if block and row.cells == ["Process"] and not (row.line == above + 1 and _is_in_fields(block)):
+            block.fault = f"line {block.line}: it has no End"
+            yield block
+            block = None
         if block is None:
             block = None if row.cells[0].startswith("{") else Block(row.cells[0], row.line)
         elif row.cells == ["End"]:
-            yield _divided(block) if block.title == "Process" else block
+            yield block
             block = None
         else:
             block.rows.append(row)
+        above = row.line
     if block:
         raise InputError(path, f"{block.title!r} has no End; the file may be cut short", f"line {block.line}")
+
+
+def _is_in_fields(block: Block) -> bool:
+    return block.title == "Process" and not any(row.cells[0] in _LISTS for row in block.rows)
 
 
 def _divided(block: Block) -> Block:

@@ -1,7 +1,10 @@
 import csv
 import math
 
+import openpyxl
 import pytest
+
+from tradewind.errors import InputError
 
 from . import support
 from .written import HEADER, activity, co2, emitted, read, workbook
@@ -160,3 +163,16 @@ def test_without_parameters_a_formula_is_a_leftover(tmp_path):
 def test_a_flow_keeps_its_sign_in_any_compartment(tmp_path, compartment):
     rows = activity("mine", ["Ore", 2, "kg", "biosphere", None, None, compartment])
     assert emitted(read(workbook(tmp_path / "book.xlsx", rows))[0], "Ore") == {"mine": 2}
+
+
+def test_a_sheet_may_have_an_empty_margin_but_no_other(tmp_path):
+    book = openpyxl.load_workbook(file := workbook(tmp_path / "book.xlsx", activity("steel", co2(1))))
+    second = book.create_sheet("second")
+    for row in activity("lime", co2(2)):
+        second.append([None, *row])
+    book.save(file)
+    assert emitted(read(file)[0]) == {"steel": 1, "lime": 2}
+    second["A1"] = "a note"
+    book.save(file)
+    with pytest.raises(InputError, match="sheet second: the rows `Activity` must start in the first column"):
+        read(file)

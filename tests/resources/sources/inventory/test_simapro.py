@@ -146,3 +146,14 @@ def test_a_bad_process_spoils_only_its_customers(tmp_path, processes, cause, cus
     found = support.read(simapro(tmp_path / "all.csv", *processes, good, *[customer] * customers))
     assert found.scores(by="name") == {"Good": 2}
     assert [cause in reason for reason in found.unscored.values()] == [True] * (1 + customers)
+
+
+@pytest.mark.parametrize(
+    ("old", "new"), [("{SimaPro", "sep=;\n{SimaPro"), ("\nProcess\n", "\nNotes\nProcess\n")]
+)
+def test_a_stray_line_swallows_no_process(tmp_path, old, new):
+    file = simapro(tmp_path / "two.csv", *({"Products": [f"{name};kg;1;100"]} for name in "AB"))
+    file.write_text(file.read_text().replace(old, new))
+    assert support.read(file).scores(by="name") == {"A": 0, "B": 0}
+    file.write_text(file.read_text().replace("End", "", 1))
+    assert support.read(file).scores(by="name") == {"B": 0}
