@@ -8,6 +8,7 @@ import polars as pl
 from tradewind.errors import InputError, ProductError
 from tradewind.tables import food as tables
 from tradewind.tables.impact import SCORES
+from tradewind.tables.inventory import UNSCORED
 from tradewind.tables.system import PROCESSES
 
 from ..resources.files.tabular import tables_in
@@ -62,9 +63,8 @@ def ingredient_origins(step: Step) -> None:
     from ..resources.sources.food.origins import read_origin_links
 
     processes = step.read(PROCESSES)
-    links = read_origin_links(
-        file, step.read(tables.INGREDIENTS)["ingredient"], processes["product"], step.coverage
-    )
+    products = pl.concat([processes["product"], step.read(UNSCORED)["product"]])
+    links = read_origin_links(file, step.read(tables.INGREDIENTS)["ingredient"], products, step.coverage)
     processes = processes.join(links, on="product", how="semi")
     scores = step.upstream.scan(SCORES).join(processes.lazy(), on="process_key", how="semi").collect()
     step.write(tables.INGREDIENT_ORIGINS, scores_by_origin(links, processes, scores, step.coverage))

@@ -6,7 +6,6 @@ from contextlib import ExitStack
 from importlib.util import find_spec
 from pathlib import Path
 
-from tradewind.audit.topics import listed
 from tradewind.errors import InputError, TradewindError
 from tradewind.lca.extract import Extract
 from tradewind.lca.light import Light, Selection, as_extract, keys_behind, selected, with_national_mixes
@@ -20,6 +19,7 @@ from ..analysis.warnings import log_warnings, warnings_of
 from ..files.targets import check_target
 from ..store import Snapshot, open_snapshot
 from ..store.overlay import with_scenario
+from .missing import not_exported
 
 logger = logging.getLogger("tradewind")
 _MOST_IN_ONE_DATABASE = 30_000  # bw2calc takes about half a second to load as many
@@ -107,9 +107,7 @@ def _warnings(reader: Reader, light: Light, selection: Selection) -> list[str]:
     demand = dict.fromkeys(keys_behind(light, reader.processes), 1.0)
     sentences = warnings_of(reader, [demand], light.categories.to_dicts())
     missing = selection.among(reader.snapshot.read(UNSCORED))
-    if labels := [f"{name} [{place}]" for name, place in missing.select("name", "location").iter_rows()]:
-        sentences.insert(0, f"Processes without a score are not exported: {listed(labels)}.")
-    return sentences
+    return [not_exported(missing), *sentences] if missing.height else sentences
 
 
 def _extract(light: Light, snapshot: Snapshot) -> Extract:

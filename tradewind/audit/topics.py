@@ -46,7 +46,7 @@ TOPICS = {
     "GLO factor contradicts default": Topic(
         86,
         "Factors for GLO contradict the default, so one of the two is wrong in {}.",
-        "Compare them in the table `factors`, and correct the method's file.",
+        "Unless its located factors were set aside, compare the two in the table `factors` and correct one.",
         of_category=True,
     ),
     WHOLE_CATEGORY: Topic(
@@ -113,6 +113,26 @@ TOPICS = {
         60,
         "Allocation factors do not add up to 1, so burden is lost or gained in {}.",
         "Correct the factors in the source database.",
+    ),
+    "waste as a credit": Topic(
+        62,
+        "Positive inputs from treatments of waste count as credits: {}.",
+        "Waste that is sent to these treatments is a negative input.",
+    ),
+    "production amount not used": Topic(
+        62,
+        "Activities state a production amount, but their exchanges count per 1 unit, as in Brightway: {}.",
+        "Give each a production exchange.",
+    ),
+    "formula not evaluated": Topic(
+        48,
+        "Formulas fail, so the amounts saved beside them count in {}.",
+        "Define their parameters in the file, or check that the amounts are current.",
+    ),
+    "saved amount outdated": Topic(
+        32,
+        "Formulas give other amounts than were saved beside them, and the formulas count in {}.",
+        "If the saved amounts are the right ones, remove the formulas.",
     ),
     "allocation outdated": Topic(
         60, "The allocation of {} is older than its data.", "Process the database again in Brightway."

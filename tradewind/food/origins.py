@@ -44,7 +44,7 @@ def scores_by_origin(
         kind=pl.when(is_market).then(pl.lit("national_market")).otherwise("kind"),
         kilograms=measured_in("unit", "kg"),
     )
-    reason = "The linked product is not measured by mass, or is made in no single country."
+    reason = "The linked product has no score, is not measured by mass, or is made in no single country."
     linked = linked.drop_nulls("kilograms").drop("unit")
     unusable = links.join(linked, on="ingredient", how="anti")
     coverage.add("ingredient without origins", reason, unusable.select(subject="ingredient"))

@@ -14,11 +14,12 @@ from tradewind.lca.extract import Extract, supply_chains, with_located_flows
 from tradewind.lca.finder import Finder
 from tradewind.regionalize.spatialization import place_emissions
 from tradewind.tables.impact import CATEGORIES, FACTORS, LOCATED_FACTORS, SCORES
-from tradewind.tables.inventory import FLOWS, INVENTORY_EMISSIONS, INVENTORY_INPUTS
+from tradewind.tables.inventory import FLOWS, INVENTORY_EMISSIONS, INVENTORY_INPUTS, UNSCORED
 from tradewind.tables.system import BIOSPHERE, LINKS, MARKET_PARTS, PROCESSES, TECHNOSPHERE
 
 from ...store import Snapshot, open_snapshot
 from ...store.overlay import with_scenario
+from ..missing import not_exported
 
 logger = logging.getLogger("tradewind")
 
@@ -66,7 +67,10 @@ def export_brightway(
 
 def _extract(snapshot: Snapshot, chosen: Sequence[str], most: int) -> Extract:
     processes = snapshot.read(PROCESSES)
-    keys = Finder(processes).keys(chosen) if chosen else []
+    unscored = snapshot.read(UNSCORED)
+    keys = Finder(processes, unscored).keys(chosen) if chosen else []
+    if unscored.height and not keys:
+        logger.warning("%s", not_exported(unscored))
     whole = _whole(snapshot, processes)
     if not keys:
         return whole

@@ -64,3 +64,10 @@ def test_a_light_export_names_what_it_lacks(store, tmp_path):
     for text in (said, dict(book["about"].values)["Warnings"]):
         assert "not exported: roofing [DE]; coating [DE]." in text
         assert "leaves out unlinked inputs, which have no supplier: rock" in text
+
+
+def test_a_full_export_names_what_it_lacks(store, tmp_path):
+    pytest.importorskip("bw_processing")
+    export = ["export", "brightway", "--datapackages", tmp_path / "out", "--store", store]
+    assert WHY in tradewind_in_process(*export, "--process", "roofing", expect=2).stderr
+    assert "not exported: roofing [DE]; coating [DE]." in tradewind_in_process(*export).stderr
