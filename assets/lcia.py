@@ -17,9 +17,9 @@ from .framework import Step, stage
 def scores(step: Step) -> None:
     """LCIA: the score of every process in every category, with the factors of each emission's place."""
     from tradewind.lca import scoring
-    from tradewind.lca.solver import System, solve_scores
+    from tradewind.lca.solver import SYSTEM_COLUMNS, System, solve_scores
 
-    processes = step.read(PROCESSES, ["process_id", "name", "location", "output_amount"])
+    processes = step.read(PROCESSES, ["process_id", *SYSTEM_COLUMNS])
     categories, factors, geography = (
         step.read(CATEGORIES),
         step.read(FACTORS),

@@ -11,8 +11,8 @@ from .framework import Step, stage
 @stage(
     group="scenarios",
     writes=[
-        tables.SCENARIO_SCORES,
         tables.SCENARIO_EDITS,
+        tables.SCENARIO_VALUES,
         tables.SCENARIO_MIXES,
         tables.SCENARIO_LINKS,
         tables.SCENARIO_PROCESSES,

@@ -47,6 +47,18 @@ def group_codes(keys: pl.DataFrame) -> NDArray[np.int64]:
     return code
 
 
+def dense_groups(keys: pl.DataFrame) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """Each row's group, numbered from 0 in sorted order, and a row of each group."""
+    code = group_codes(keys)
+    span = int(code.max(initial=0)) + 1
+    if span > 4 * len(code):
+        _, rows, groups = np.unique(code, return_index=True, return_inverse=True)
+        return groups, rows
+    row_of = np.full(span, -1)
+    row_of[code] = np.arange(len(code))
+    return (np.cumsum(row_of >= 0) - 1)[code], row_of[row_of >= 0]
+
+
 def _text_ranks(texts: pl.Series) -> tuple[NDArray, int]:
     """Hashes each text once. An empty value ranks first."""
     coded = texts.cast(pl.Categorical(pl.Categories.random()))

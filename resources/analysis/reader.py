@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from functools import cached_property
+from functools import cached_property, lru_cache, partial
 from numbers import Real
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -21,6 +21,7 @@ from tradewind.tables.system import PROCESSES, TECHNOSPHERE
 from tradewind.units import UnitError, amount_and_unit, conversion, ratio
 
 from ..store import Snapshot, open_snapshot
+from .impacts import CategoryImpacts
 
 if TYPE_CHECKING:
     from tradewind.lca.solver import System
@@ -32,11 +33,13 @@ Demand = dict[int, float]
 """Amounts by `process_key`."""
 Categories = str | Sequence[str] | None
 """One category, several, or by default all."""
+_CATEGORIES_KEPT = 4
 
 
 class Reader:
     def __init__(self, snapshot: Snapshot, scenario: str | None = None) -> None:
         self.snapshot, self.scenario = snapshot, scenario
+        self.impacts = lru_cache(_CATEGORIES_KEPT)(partial(CategoryImpacts, snapshot))
 
     @cached_property
     def finder(self) -> Finder:

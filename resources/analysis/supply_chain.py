@@ -7,13 +7,12 @@ import polars as pl
 from numpy.typing import NDArray
 
 from tradewind.lca import traversal
-from tradewind.lca.characterize import emission_factors
 from tradewind.lca.contributions import Grouping, group_impacts, inventory_of, scaled_emissions
 from tradewind.model.emissions import Foreground
-from tradewind.tables.impact import FACTORS, LOCATED_FACTORS, SCORES
 from tradewind.tables.inventory import FLOWS
 from tradewind.tables.system import BIOSPHERE
 
+from .impacts import CategoryImpacts
 from .reader import Demand, Reader
 
 _EMISSION = ["process_key", "flow_id", "location", "amount"]
@@ -71,33 +70,17 @@ class Analysis:
 
     @cached_property
     def chain(self) -> traversal.Chain:
-        rows = (
-            self.reader.snapshot.scan(SCORES)
-            .filter(category_key=self._key)
-            .select("score", "direct")
-            .collect()
-        )
         own = float(self.own.scores[self._key]) if self.own else 0.0
-        return traversal.Chain(
-            self.reader.system, self.demand, rows["score"].to_numpy(), rows["direct"].to_numpy(), own
-        )
+        return traversal.Chain(self.reader.system, self.demand, *self._impacts.scores_and_direct, own)
 
     @cached_property
     def impacts(self) -> pl.DataFrame:
-        """The `score` of each emission in the supply chain."""
-        snapshot = self.reader.snapshot
-        factors, located = (
-            snapshot.scan(table).filter(category_key=self._key).collect()
-            for table in (FACTORS, LOCATED_FACTORS)
-        )
-        counted = self.flows["flow_id"].is_in(factors["flow_id"].implode()).arg_true().cast(pl.Int32)
-        rows = snapshot.scan(BIOSPHERE).filter(pl.col("flow_key").is_in(counted.implode())).select(_EMISSION)
-        emissions = emission_factors(scaled_emissions(rows.collect(), self.runs), factors, located, self._key)
-        if self.own:
-            emissions = pl.concat(
-                [emissions, self._own_emissions().with_columns(factor=self.own.factors[:, self._key])]
-            )
-        return emissions.with_columns(score=pl.col("amount") * pl.col("factor")).filter(pl.col("score") != 0)
+        """The `score` of each emission in the supply chain, by `process_key`, `flow_id` and `location`."""
+        impacts = scaled_emissions(self._impacts.of_one_run, self.runs, "score")
+        if self.own is None:
+            return impacts
+        own = self._own_emissions().with_columns(score=pl.col("amount") * self.own.factors[:, self._key])
+        return pl.concat([impacts, own.select(impacts.columns).filter(pl.col("score") != 0)])
 
     def inventory(self) -> pl.DataFrame:
         emissions = scaled_emissions(self.reader.snapshot.read(BIOSPHERE, _EMISSION), self.runs)
@@ -113,6 +96,10 @@ class Analysis:
     def tree(self, cutoff: float, most: int) -> pl.DataFrame:
         return self._described(traversal.unroll(self.chain, cutoff, most)).drop("process_key")
 
+    @property
+    def _impacts(self) -> CategoryImpacts:
+        return self.reader.impacts(self._key)
+
     def _own_emissions(self) -> pl.DataFrame:
         emitted = self.own.emissions if self.own else BIOSPHERE.empty()
         return emitted.with_columns(process_key=pl.lit(self.reader.processes.height, pl.Int32)).select(
@@ -121,6 +108,7 @@ class Analysis:
 
     def _described(self, nodes: pl.DataFrame) -> pl.DataFrame:
         names = self.reader.processes.select("process_key", "process_id", "name", "location", "unit")
+        names = names[nodes["process_key"].filter(nodes["process_key"] != traversal.ROOT).unique()]
         described = nodes.join(names, on="process_key", how="left", maintain_order="left")
         return described.with_columns(
             pl.col("name").fill_null(self.own.name if self.own else "functional unit")

@@ -9,9 +9,11 @@ from typing import TYPE_CHECKING
 from uuid import uuid4
 
 from tradewind.tables import all_tables
+from tradewind.tables.scenario import SCENARIO_SCORES, SCENARIO_VALUES
 
 from ..files.atomic import replacing
 from .manifest import Records, digest
+from .scenario_scores import ROWS_IN_SQL
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
@@ -38,12 +40,15 @@ def create_views(connection: "DuckDBPyConnection", root: Path, records: Records)
     """Every declared table has a view with its declared columns, whatever the files hold."""
     connection.execute("CREATE SCHEMA internal")
     files = files_by_table(root, records)
-    for name, table in all_tables().items():
+    # That view draws on others, so it comes last.
+    for name, table in sorted(all_tables().items(), key=lambda item: item[1] is SCENARIO_SCORES):
         columns = zip(table.names, connection.from_arrow(table.empty().to_arrow()).types, strict=True)
         nulls = ", ".join(f'NULL::{kind} AS "{column}"' for column, kind in columns)
         source = f"SELECT {nulls} WHERE false"
         if name in files:
             source += f" UNION ALL BY NAME {_rows_of(files[name])}"
+        if table is SCENARIO_SCORES and SCENARIO_VALUES.name in files:
+            source += f" UNION ALL BY NAME {ROWS_IN_SQL}"
         schema = "internal" if table.internal else "main"
         declared = ", ".join(f'"{column}"' for column in table.names)
         connection.execute(f'CREATE VIEW {schema}."{name}" AS SELECT {declared} FROM ({source})')

@@ -18,7 +18,7 @@ from tradewind.errors import StoreError
 
 from ..files.atomic import patiently, replacing
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MANIFEST = "manifest.json"
 
 
@@ -72,6 +72,8 @@ class Manifest:
     published: dict[str, Record] = field(default_factory=dict)
     catalog: str = ""
     """Digest of what the DuckDB file's views point to."""
+    format_version: int = FORMAT_VERSION
+    """An earlier one stays until an output is added, so that reading a store never shuts its release out."""
 
     @classmethod
     def read(cls, root: Path) -> Self:
@@ -93,12 +95,16 @@ class Manifest:
                 }
                 for part in ("latest", "published")
             )
-            return cls(latest, published, document["catalog"])
+            return cls(latest, published, document["catalog"], version)
         except (ValueError, KeyError, TypeError, AttributeError) as error:
             raise StoreError(f"{file} is damaged ({error}). Restore it, or build a new store.") from error
 
     def write(self, root: Path) -> None:
-        document: dict[str, Any] = {"format_version": FORMAT_VERSION, "catalog": self.catalog, "settings": {}}
+        document: dict[str, Any] = {
+            "format_version": self.format_version,
+            "catalog": self.catalog,
+            "settings": {},
+        }
         for part, records in (("latest", self.latest), ("published", self.published)):
             document[part] = {key: dict(vars(record)) for key, record in records.items()}
             # Beside the records, since the first release refuses a record with a key that it does not know.

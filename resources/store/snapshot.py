@@ -14,11 +14,13 @@ from tradewind.inventory import Inventory
 from tradewind.tables import Table
 from tradewind.tables.impact import SCORES
 from tradewind.tables.inventory import FLOWS, INVENTORY_EMISSIONS, INVENTORY_INPUTS, INVENTORY_PROCESSES
+from tradewind.tables.scenario import SCENARIO_SCORES, SCENARIO_VALUES
 
 from .catalog import CATALOG, catalog_stamp, connect, create_views, files_by_table
 from .lease import hold_lease
 from .manifest import Manifest, Records
 from .parquet import damaged, scan_table
+from .scenario_scores import scenario_rows
 from .writer import StoreWriter
 
 logger = logging.getLogger("tradewind")
@@ -58,6 +60,18 @@ class Snapshot:
         return self._files[table.name]
 
     def scan(self, table: Table) -> pl.LazyFrame:
+        if table is not SCENARIO_SCORES or not self.has(SCENARIO_VALUES):
+            return self._stored(table)
+        parts = [
+            scenario_rows(
+                str(record.partition), scan_table(SCENARIO_VALUES, [self.root / file]), self._stored
+            )
+            for _, record in sorted(self.records.items())
+            if (file := record.files.get(SCENARIO_VALUES.name))
+        ]
+        return pl.concat([*parts, self._stored(table)] if self.has(table) else parts)
+
+    def _stored(self, table: Table) -> pl.LazyFrame:
         if not self.has(table) and self.has(SCORES) and not self._strict:
             return table.empty().lazy()
         return scan_table(table, self.files(table))

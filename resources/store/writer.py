@@ -15,7 +15,7 @@ from tradewind.tables import Table, all_tables
 from ..files.atomic import DRAFT, replacing
 from .catalog import CATALOG, catalog_stamp, has_outside_readers, write_catalog
 from .lease import LEASE, hold_lease, without_readers
-from .manifest import MANIFEST, Manifest, Record, digest, record_id
+from .manifest import FORMAT_VERSION, MANIFEST, Manifest, Record, digest, record_id
 
 logger = logging.getLogger("tradewind")
 _MANIFEST_LOCK = "manifest.lock"
@@ -82,7 +82,7 @@ class StoreWriter:
             with self._editing() as manifest:
                 if not detached and (earlier := manifest.latest.get(record.id)) and earlier.detached:
                     logger.warning("The study's %s replaces the one that a command stored.", record.id)
-                manifest.latest[record.id] = record
+                manifest.latest[record.id], manifest.format_version = record, FORMAT_VERSION
         finally:
             lease.close()
         return record

@@ -81,15 +81,9 @@ def _singular_loops(system: System, among: Indices) -> Iterator[tuple[int, str]]
 
 
 def _failure(system: System, keys: Indices) -> str | None:
-    part = System(
-        system.output[keys],
-        system.inputs[keys][:, keys],
-        lambda key: system.label(int(keys[key])),
-        None if system.kin is None else system.kin[keys],
-    )
     try:
         # Uneven direct scores, since even ones could cancel out within a singular loop.
-        solve_scores(part, 1 + np.random.default_rng(0).random(len(keys)))
+        solve_scores(system.among(keys), 1 + np.random.default_rng(0).random(len(keys)))
     except SolverError as error:
         return str(error)
     return None

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from tradewind.checks import Verdict
 from tradewind.errors import TradewindError
+from tradewind.frames import dense_groups
 from tradewind.places import country_part
 
 Grouping = Literal["process", "flow", "product", "country", "location"]
@@ -15,10 +16,10 @@ NO_PLACE = "unknown"
 """The place of an aggregated process's emissions."""
 
 
-def scaled_emissions(biosphere: pl.DataFrame, runs: NDArray[np.float64]) -> pl.DataFrame:
-    """The rows of `biosphere` in the supply chain, with each `amount` times its process's runs."""
-    scale = pl.Series(runs[biosphere["process_key"].to_numpy()])
-    return biosphere.with_columns(pl.col("amount") * scale).filter(pl.col("amount") != 0)
+def scaled_emissions(rows: pl.DataFrame, runs: NDArray[np.float64], column: str = "amount") -> pl.DataFrame:
+    """The rows that are in the supply chain, with `column` times the runs of their `process_key`."""
+    scale = pl.Series(runs[rows["process_key"].to_numpy()])
+    return rows.with_columns(pl.col(column) * scale).filter(pl.col(column) != 0)
 
 
 def inventory_of(emissions: pl.DataFrame, flows: pl.DataFrame) -> pl.DataFrame:
@@ -90,9 +91,6 @@ def groupings_add_up(scores: pl.DataFrame, contributions: pl.DataFrame) -> Verdi
 
 def summed(frame: pl.DataFrame, keys: list[str], column: str = "score") -> pl.DataFrame:
     """Adds in row order, so that the last digit does not depend on threads."""
-    groups = frame.select(keys).unique(maintain_order=True)
-    numbered = frame.select(keys).join(
-        groups.with_row_index("group"), on=keys, nulls_equal=True, maintain_order="left"
-    )
-    sums = np.bincount(numbered["group"].to_numpy(), frame[column].to_numpy(), groups.height)
-    return groups.with_columns(pl.Series(column, sums, pl.Float64))
+    groups, rows = dense_groups(frame.select(keys))
+    sums = np.bincount(groups, frame[column].to_numpy(), len(rows))
+    return frame.select(keys)[rows].with_columns(pl.Series(column, sums, pl.Float64))

@@ -9,7 +9,7 @@ from scipy import sparse
 
 from tradewind.checks import Verdict
 from tradewind.coverage import Coverage
-from tradewind.frames import group_codes
+from tradewind.frames import dense_groups
 from tradewind.inventory import Inventory
 from tradewind.lca.characterize import factor_matrix, locate_factors
 from tradewind.lca.solver import System, solve_scores
@@ -34,9 +34,10 @@ def characterize(
     geography: Geography,
 ) -> Characterized:
     """`biosphere` needs `process_key`, `flow_id`, `location` and `amount`."""
-    place = ["flow_id", "location"]
-    _, first, column = np.unique(group_codes(biosphere.select(place)), return_index=True, return_inverse=True)
-    places = biosphere.select(place)[first]
+    by_place = pl.col("flow_id").is_in(factors.drop_nulls("location")["flow_id"].unique().implode())
+    emitted_at = biosphere.select("flow_id", location=pl.when(by_place).then("location"))
+    column, first = dense_groups(emitted_at)
+    places = emitted_at[first]
     located = locate_factors(places, factors, geography)
     at = (biosphere["process_key"].to_numpy(), column)
     emitted = sparse.csr_array((biosphere["amount"].to_numpy(), at), shape=(len(output), places.height))
@@ -76,10 +77,13 @@ def residual_is_small(system: System, direct: Matrix, scores: Matrix) -> Verdict
     """Each process's equation, held against the size of its own terms, since units span many magnitudes."""
     output = system.output[:, None]
     error = np.abs(output * (scores - direct) - system.inputs @ scores)
-    size = np.abs(output) * (np.abs(scores) + np.abs(direct)) + abs(system.inputs) @ np.abs(scores)
+    size = np.abs(output) * (np.abs(scores) + np.abs(direct))
+    # The inputs' sizes cost another pass over the links, and matter only where terms cancel.
+    doubtful = np.flatnonzero((error > _RESIDUAL_LIMIT * size).any(axis=1))
+    size[doubtful] += abs(system.inputs[doubtful]) @ np.abs(scores)
     relative = np.divide(error, size, out=error, where=size > 0).max(axis=1, initial=0)
     worst = int(relative.argmax())
-    detail = f"largest relative residual {relative[worst]:.1e}, at {system.label(worst)}"
+    detail = f"relative residuals up to {relative[worst]:.1e}, at {system.label(worst)}"
     return Verdict(bool(relative[worst] <= _RESIDUAL_LIMIT), detail)
 
 

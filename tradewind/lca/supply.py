@@ -7,42 +7,41 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order
 
 from tradewind.lca.solver import System, solve_supply
-from tradewind.lca.solver.equations import Floats, Indices
+from tradewind.lca.solver.equations import Floats, Indices, width
 
 
 class Supplies:
-    """Ordering a system costs more than solving it, and most sessions ask about one demand.
+    """Ordering a system costs more than solving it, and nearly all supply chains share one great loop.
 
-    So the first demand gets a system of only its supply chain. One outside that gets the whole, for good.
+    So the first demand's chain is ordered and kept. A later demand solves its few other processes first.
     """
 
     def __init__(self, system: System) -> None:
         self._whole = system
-        self._part: tuple[Indices, System] | None = None
+        self._kept: tuple[Indices, System] = np.zeros(0, np.intp), system
 
     def runs(self, demand: Mapping[int, float]) -> Floats:
         """How often each process runs to meet amounts by `process_key`."""
-        size = len(self._whole.output)
+        wanted, runs = np.zeros((2, len(self._whole.output)))
         if not demand:
-            return np.zeros(size)
-        if self._part is None:
-            self._part = _supply_chain(self._whole, list(demand))
-        elif not np.isin(list(demand), self._part[0]).all():
-            self._part = np.arange(size), self._whole
-        keys, system = self._part
-        wanted, runs = np.zeros(size), np.zeros(size)
+            return runs
         wanted[list(demand)] = list(demand.values())
-        runs[keys] = solve_supply(system, wanted[keys]).values
+        kept, system = self._kept
+        reached = _reached(self._whole.inputs, list(demand), kept)
+        others = np.setdiff1d(reached, kept, assume_unique=True)
+        if len(others) > len(kept) / 4:
+            kept, system = self._kept = reached, self._whole.among(reached)
+        elif len(others):
+            runs[others] = solve_supply(self._whole.among(others), wanted[others]).values
+            wanted += runs[others] @ self._whole.inputs[others]
+        runs[kept] = solve_supply(system, wanted[kept]).values
         return runs
 
 
-def _supply_chain(system: System, starts: list[int]) -> tuple[Indices, System]:
-    reached = np.zeros(len(system.output), bool)
+def _reached(inputs: csr_array, starts: list[int], known: Indices) -> Indices:
+    reached = np.zeros(width(inputs), np.bool_)
+    reached[known] = True
     for start in starts:
         if not reached[start]:
-            reached[breadth_first_order(system.inputs, start, return_predecessors=False)] = True
-    keys = np.flatnonzero(reached)
-    rows, renumbered = system.inputs[keys], np.cumsum(reached, dtype=np.int32) - 1
-    inputs = csr_array((rows.data, renumbered[rows.indices], rows.indptr), shape=(len(keys), len(keys)))
-    kin = None if system.kin is None else system.kin[keys]
-    return keys, System(system.output[keys], inputs, lambda key: system.label(int(keys[key])), kin)
+            reached[breadth_first_order(inputs, start, return_predecessors=False)] = True
+    return np.flatnonzero(reached)

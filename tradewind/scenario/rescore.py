@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 
 from tradewind.lca import scoring
-from tradewind.lca.solver import System, solve_scores
+from tradewind.lca.solver import SYSTEM_COLUMNS, System, solve_scores
 from tradewind.places.geography import Geography
 from tradewind.regionalize.spatialization import locate_emissions
 from tradewind.scenario.baseline import Baseline
@@ -28,8 +28,7 @@ def scenario_tables(
     )
     emissions, factors, added_direct = _of_added(changes.added, baseline, categories.height, geography)
 
-    listed = ["process_id", "name", "location", "output_amount"]
-    processes = pl.concat([baseline.processes.select(listed), changes.added.select(listed)])
+    processes = pl.concat([frame.select(SYSTEM_COLUMNS) for frame in (baseline.processes, changes.added)])
     after = before
     if changes.links.height:
         changed = pl.col("process_key").is_in(changes.links["process_key"].unique().implode())
@@ -37,11 +36,9 @@ def scenario_tables(
         system = System.of(processes, pl.concat([kept, changes.links.select(_INPUT)]))
         start = np.vstack([before, added_direct])
         after = solve_scores(system, np.vstack([direct, added_direct]), start=start).values
-    padded = np.vstack([before, np.full_like(added_direct, np.nan)]) if changes.added.height else before
-    scores = scoring.score_rows(processes["process_id"], categories, baseline=padded, score=after)
     added_scores = scoring.score_rows(changes.added["process_id"], categories, direct=added_direct)
     frames = {
-        tables.SCENARIO_SCORES: scores.with_columns(pl.col("baseline").fill_nan(None)),
+        tables.SCENARIO_VALUES: _moved(before, after),
         tables.SCENARIO_EDITS: changes.log,
         tables.SCENARIO_MIXES: changes.mixes,
         tables.SCENARIO_LINKS: changes.links,
@@ -51,6 +48,17 @@ def scenario_tables(
         tables.SCENARIO_DIRECT: added_scores.with_columns(pl.col("process_key") + baseline.processes.height),
     }
     return {table: frame.with_columns(scenario=pl.lit(name)) for table, frame in frames.items()}
+
+
+def _moved(before: scoring.Matrix, after: scoring.Matrix) -> pl.DataFrame:
+    processes, categories = after.shape
+    has_moved = np.ones(after.shape, np.bool_)
+    has_moved[: len(before)] = after[: len(before)] != before
+    return pl.select(
+        process_key=pl.Series(np.repeat(np.arange(processes, dtype=np.int32), categories)),
+        category_key=pl.Series(np.tile(np.arange(categories, dtype=np.int32), processes)),
+        score=pl.when(pl.Series(has_moved.ravel())).then(pl.Series(after.ravel())),
+    )
 
 
 def _of_added(

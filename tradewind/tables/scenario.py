@@ -31,6 +31,19 @@ SCENARIO_SCORES = Table(
     ),
 )
 
+SCENARIO_VALUES = Table(
+    "scenario_values",
+    "What is stored of `scenario_scores`. All else in that table is the baseline's.",
+    key=("process_key", "category_key", "scenario"),
+    columns=(
+        SCENARIO,
+        PROCESS_KEY,
+        CATEGORY_KEY,
+        Column("score", NUMBER, "Empty where it did not move.", "per unit of product", nullable=True),
+    ),
+    internal=True,
+)
+
 SCENARIO_EDITS = Table(
     "scenario_edits",
     "The edit log: each process whose volume a scenario changes.",

@@ -179,7 +179,7 @@ def test_a_newer_format_is_refused_by_name(store):
     manifest = store.root / "manifest.json"
     manifest.write_text(json.dumps({"format_version": 7, "other": "layout"}))
     for opening in (lambda: open_snapshot(store.root), store.create):
-        with pytest.raises(StoreError, match="store of format 7; this Tradewind reads up to format 1"):
+        with pytest.raises(StoreError, match="store of format 7; this Tradewind reads up to format 2"):
             opening()
 
 

@@ -15,8 +15,9 @@ from tradewind.lca.montecarlo.emissions import DrawnEmissions
 from tradewind.lca.montecarlo.inputs import DrawnLinks, mixing_markets
 from tradewind.lca.montecarlo.trade import TradeYears
 from tradewind.lca.solver.equations import Flags, Floats, Indices
+from tradewind.lca.solver.ordering import sweep_order
 from tradewind.lca.solver.repeated import RepeatedSupply
-from tradewind.lca.solver.system import kin_of, labels_of
+from tradewind.lca.solver.system import labels_of
 from tradewind.regionalize.kinds import TRADE_MARKETS
 from tradewind.regionalize.spatialization import place_emissions
 from tradewind.tables.national import ADJUSTMENTS
@@ -71,7 +72,7 @@ class Model:
             amounts,
             demand,
             labels_of(processes),
-            kin_of(processes),
+            sweep_order(processes, supplier),
             _RESIDUAL_LIMIT,
         )
         self._inputs, self._emitted = Distributions(inventory.inputs), Distributions(inventory.emissions)

@@ -24,7 +24,7 @@ class RepeatedSupply:
         amounts: Floats,
         demand: Floats,
         label: Label,
-        kin: Indices,
+        order: Indices,
         limit: float,
     ) -> None:
         size = len(output)
@@ -37,7 +37,7 @@ class RepeatedSupply:
         by_supplier = grouped(rank[supplier[between]], between, count, len(process))
         customers = rank[process[by_supplier.indices]]
         numbered = csr_array((by_supplier.indices, customers, by_supplier.indptr), shape=(count, count))
-        self._schedule = Schedule.of(_without_repeats(numbered), kin[members])
+        self._schedule = Schedule.of(_without_repeats(numbered), -order[members])
         self._pattern = self._schedule.arrange(numbered)
         self.processes: Indices = members[self._schedule.order]
         self.links: Indices = np.concatenate([self._pattern.data, own]).astype(np.intp)

@@ -37,11 +37,10 @@ class Schedule:
     stages: list[Stage]
 
     @classmethod
-    def of(cls, links: csr_array, kin: Indices | None = None) -> "Schedule":
+    def of(cls, links: csr_array, within: Indices | None = None) -> "Schedule":
         """Row i of `links` lists what unknown i depends on. Only the pattern counts.
 
-        Unknowns of one `kin` have alike rows, as the copies of a template do. Side by side they find each
-        other's data in the cache, which makes a sweep over the full twin over twice as fast.
+        The unknowns of a loop, or of a stage without loops, are sorted by `within`.
         """
         count, block = connected_components(links, connection="strong")
         sizes = np.bincount(block, minlength=count)
@@ -50,7 +49,7 @@ class Schedule:
         own = np.where(shapes == Shape.LARGE_LOOP, np.arange(count), 0)
         stage_key = ((_depths(links, block, count) * -len(Shape) + shapes) * count + own)[block]
         loop = np.where(shapes == Shape.NO_LOOP, 0, np.arange(count))[block]
-        order = np.lexsort((np.diff(links.indptr) if kin is None else kin, loop, stage_key))
+        order = np.lexsort((np.diff(links.indptr) if within is None else within, loop, stage_key))
         block, bounds = block[order], np.append(_run_starts(stage_key[order]), len(order))
         stages = [
             Stage(start, stop, Shape(shapes[block[start]]), _run_starts(block[start:stop]))

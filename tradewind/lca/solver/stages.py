@@ -23,6 +23,7 @@ from tradewind.lca.solver.suspects import suspects
 from tradewind.lca.solver.sweeps import solve_by_sweeps
 
 _log = logging.getLogger("tradewind")
+_SAMPLED_ROWS = 1_000
 
 
 def solve_stages(
@@ -38,12 +39,11 @@ def solve_stages(
         links = row_range(equations.links, stage.start, stage.stop)
         known = links @ x  # the stage's own unknowns are still 0
         known += equations.constant[rows]
-        guess = np.zeros(known.shape)
-        kept = np.zeros(known.shape, np.bool_)
+        guess, kept = np.zeros(known.shape), np.zeros(known.shape, np.bool_)
         if start is not None:
             guess = np.where(_in_block(known != 0, stage), start[rows], 0.0)
             x[rows] = guess
-            kept = ~_in_block(residual(links, equations.constant[rows], x, guess, limit) > limit, stage)
+            kept = _still_holding(stage, Equations(links, equations.constant[rows]), x, known, limit)
         if kept.all():
             method = "start"
         else:
@@ -51,6 +51,18 @@ def solve_stages(
             x[rows] = solved if start is None else np.where(kept, guess, solved)
         methods[method] += stage.stop - stage.start
     return x, methods
+
+
+def _still_holding(stage: Stage, rows: Equations, x: Floats, known: Floats, limit: float) -> Flags:
+    """The stage's values in `x` that need no solving, since all equations of their block hold."""
+    own = x[stage.start : stage.stop]
+    if stage.shape is Shape.NO_LOOP:
+        return np.abs(known - own) <= limit * (np.abs(own) + np.abs(rows.constant))
+    if stage.shape is Shape.LARGE_LOOP:
+        some = np.arange(0, len(own), 1 + len(own) // _SAMPLED_ROWS)
+        if (residual(rows.links[some], rows.constant[some], x, own[some], limit) > limit).any(axis=0).all():
+            return np.zeros(own.shape, np.bool_)
+    return ~_in_block(residual(rows.links, rows.constant, x, own, limit) > limit, stage)
 
 
 def _in_block(flags: Flags, stage: Stage) -> Flags:

@@ -16,8 +16,9 @@ from tradewind.lca.solver.equations import (
     width,
     worst_first,
 )
+from tradewind.lca.solver.ordering import BANDS
 
-_GROUPS, _SMALLEST_GROUP = 48, 200
+_GROUPS, _SMALLEST_GROUP = 6 * BANDS, 200
 _CYCLE, _MOST_CYCLES, _PATIENCE = 12, 30, 3
 _SAMPLED_ROWS = 1_000
 _ITERATES_MIXED = 4
