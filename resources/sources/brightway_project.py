@@ -63,6 +63,11 @@ def project_folder(path: Path, project: str | None) -> Path:
     raise InputError(path, f"has no folder with a database for the project {project!r}")
 
 
+def brightway_unit(unit: str | None) -> str | None:
+    """Brightway's importers write `ton` for the tonne, so here it is not ambiguous."""
+    return "metric ton" if unit == "ton" else unit
+
+
 def name_mark(name: str) -> str:
     """A file or folder is named with an MD5: whole in Brightway 2, and cut short in 2.5."""
     return hashlib.md5(name.encode(), usedforsecurity=False).hexdigest()[:8]

@@ -41,9 +41,8 @@ def merged_flows(
         other, factor = next((pair for pair in same if pair[1]), (None, 1.0))
         if other is None:
             flow_id = f"{label}/{flow.flow_id}" if flow.flow_id in by_id else flow.flow_id
-            new.append(
-                other := flow._replace(flow_id=flow_id, unit=spellings.get(unit_of(flow.unit), flow.unit))
-            )
+            other = flow._replace(flow_id=flow_id, unit=spellings.get(unit_of(flow.unit), flow.unit))
+            new.append(other)
         elif _compartment(flow.compartment) != _compartment(other.compartment) or flow.name != other.name:
             reason = "It has another name or compartment in an extra database, and is taken as the same flow."
             coverage.add_one("flow merged", reason, f"{_label(flow)} as {_label(other)}")
@@ -107,24 +106,17 @@ def as_method_names_them(flows: pl.DataFrame, factors: pl.DataFrame, coverage: C
         return flows
     listed = factors.select(pl.col("flow").str.to_lowercase(), pl.col("compartment").fill_null("")).unique()
     known = {(name, _compartment(compartment)[:1]) for name, compartment in listed.iter_rows()}
-    renamed = {}
+    renamed, subjects = {}, set()
     for flow_id, name, compartment in ours.select("flow_id", "name", "compartment").iter_rows():
         media = (_compartment(compartment)[:1], ())
         found = next((new for new in later_names(name) if any((new, m) in known for m in media)), None)
         if found not in (None, name.lower()):
             renamed[flow_id] = found
+            subjects.add(f"{name} as {found}")
     coverage.add(
         "flow matched by another name",
         "The method does not know SimaPro's name for it, but knows ecoinvent's.",
-        pl.DataFrame(
-            {
-                "subject": [
-                    f"{name} as {renamed[id_]}"
-                    for id_, name in ours.select("flow_id", "name").rows()
-                    if id_ in renamed
-                ]
-            }
-        ).unique(),
+        pl.DataFrame({"subject": list(subjects)}),
     )
     return flows.with_columns(
         name=pl.col("flow_id").replace_strict(renamed, default=pl.col("name"), return_dtype=pl.String)

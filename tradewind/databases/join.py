@@ -38,41 +38,32 @@ def side_by_side(databases: Sequence[Database], coverage: Coverage) -> Joined:
     whole = databases[0].inventory
     members = [whole.processes.select("process_id", own_id="process_id", database=0)]
     for number, database in enumerate(databases[1:], 1):
-        label = (
-            f"{database.label} {number}"
-            if database.label in [d.label for d in databases[1:number]]
-            else database.label
-        )
+        is_taken = any(earlier.label == database.label for earlier in databases[1:number])
+        label = f"{database.label} {number}" if is_taken else database.label
         flows, merged = merged_flows(whole.flows, database.inventory.flows, label, coverage)
-        emissions = (
-            rescaled(database.inventory.emissions.join(merged, on="flow_id"))
-            .with_columns(flow_id="new_id")
-            .drop("new_id")
-        )
-        more = replace(database.inventory, emissions=emissions)
+        emissions = rescaled(database.inventory.emissions.join(merged, on="flow_id"))
+        more = replace(database.inventory, emissions=_renamed(emissions, "flow_id"))
         ids = _new_ids(whole, more, label, coverage)
         members.append(ids.select(process_id="new_id", own_id="process_id", database=number))
-        kept = ids.filter(~pl.col("is_repeat")).select("process_id", "new_id")
-        suppliers = ids.select(supplier_id="process_id", new_supplier="new_id")
-        more = replace(
-            more,
-            inputs=more.inputs.join(suppliers, on="supplier_id").with_columns(supplier_id="new_supplier"),
-        )
-        frames = {
-            name: pl.concat(
-                [
-                    frame,
-                    getattr(more, name)
-                    .join(kept, on="process_id")
-                    .with_columns(process_id="new_id")
-                    .select(frame.columns),
-                ]
-            )
-            for name, frame in vars(whole).items()
-            if name != "flows"
-        }
-        whole = Inventory.of(**frames, flows=flows)
+        whole = _appended(whole, more, ids, flows)
     return Joined(whole, pl.concat(members))
+
+
+def _appended(whole: Inventory, more: Inventory, ids: pl.DataFrame, flows: pl.DataFrame) -> Inventory:
+    """Add the processes of `more` that are no repeats, under their new ids."""
+    kept = ids.filter(~pl.col("is_repeat")).select("process_id", "new_id")
+    inputs = more.inputs.join(ids.select("new_id", supplier_id="process_id"), on="supplier_id")
+    added = vars(more) | {"inputs": _renamed(inputs, "supplier_id")}
+    frames = {}
+    for name, frame in vars(whole).items():
+        if name != "flows":
+            rows = _renamed(added[name].join(kept, on="process_id"), "process_id")
+            frames[name] = pl.concat([frame, rows.select(frame.columns)])
+    return Inventory.of(**frames, flows=flows)
+
+
+def _renamed(rows: pl.DataFrame, column: str) -> pl.DataFrame:
+    return rows.drop(column).rename({"new_id": column})
 
 
 def rescaled(exchanges: pl.DataFrame) -> pl.DataFrame:

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
+from hashlib import md5
 from typing import Final, NamedTuple, Self, TypeVar
 
 import numpy as np
@@ -141,6 +143,12 @@ def readable(
         except MalformedError as error:
             fault = fault or str(error)
     return exchanges, fault
+
+
+@lru_cache(maxsize=2**16)
+def content_id(*parts: str | None) -> str:
+    """For formats that have no lasting ids."""
+    return md5("\x1f".join(part or "" for part in parts).encode(), usedforsecurity=False).hexdigest()[:16]
 
 
 def number(value: object, what: str) -> float:

@@ -43,7 +43,7 @@ def harmonize(exchanges: pl.DataFrame, coverage: Coverage) -> tuple[pl.DataFrame
     return converted, flows.select("name", "compartment", flow_id="own_id", unit="flow_unit")
 
 
-def _is_resource(compartment: pl.Expr) -> pl.Expr:
+def is_resource(compartment: pl.Expr) -> pl.Expr:
     """Null where the compartment does not tell. Its first telling part decides, as in `resource::air`."""
     parts = compartment.str.to_lowercase().str.replace(r"^elementary flows?(::|/)", "")
     resource_at = parts.str.find(_RESOURCE)
@@ -71,7 +71,7 @@ def _forms(exchanges: pl.DataFrame) -> pl.DataFrame:
         .sort("flow_id", "count", "role", "unit", descending=[False, True, True, False])
         .with_columns(kind=kind("unit"))
         .with_columns(
-            is_resource=_is_resource(compartment).max().over("flow_id"),
+            is_resource=is_resource(compartment).max().over("flow_id"),
             is_taken=pl.col("role") == FROM_NATURE,
         )
         .with_columns(

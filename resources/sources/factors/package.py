@@ -9,6 +9,7 @@ import polars as pl
 from tradewind.errors import InputError, suggestion
 from tradewind.formulas import FormulaError, Scope
 from tradewind.inventory.datasets import MalformedError, number
+from tradewind.inventory.elementary import is_resource
 from tradewind.places import place_code
 
 from ...files.archive import member_names, open_members
@@ -30,7 +31,7 @@ _FOLDERS = (
     "parameters",
 )
 _NEEDED = re.compile(rf"(^|/)({'|'.join(_FOLDERS)})/[^/]+\.json$")
-_TEXTS = ("category", "unit", "flow_id", "flow", "compartment", "location", "flow_unit")
+_TEXTS = ("category", "unit", "direction", "flow_id", "flow", "compartment", "location", "flow_unit")
 
 
 def has_methods(path: Path) -> bool:
@@ -69,7 +70,10 @@ def read_package_method(path: Path, name: str | None, study: Study, flows: pl.Da
     if not rows:
         raise InputError(path, f"the method {name!r} has no categories")
     schema = dict.fromkeys(_TEXTS, pl.String) | {"factor": pl.Float64}
-    return pl.DataFrame(rows, schema, orient="row").with_columns(method=pl.lit(name))
+    # In a category that has a direction, openLCA counts the flows of the other direction negatively.
+    is_opposed = is_resource(pl.col("compartment")) != (pl.col("direction") == "INPUT")
+    sign = pl.when(is_opposed).then(-1).otherwise(1)
+    return pl.DataFrame(rows, schema, orient="row").with_columns(pl.col("factor") * sign, method=pl.lit(name))
 
 
 def _chosen(methods: dict[str, Document], name: str | None, path: Path, study: Study) -> Document:
@@ -90,7 +94,8 @@ def _chosen(methods: dict[str, Document], name: str | None, path: Path, study: S
 
 
 def _factors(category: Document, catalog: Catalog, scope: Scope, used: set[str]) -> list[tuple]:
-    about = (category["name"], category.get("refUnit") or category.get("referenceUnitName") or "unknown")
+    score_unit = category.get("refUnit") or category.get("referenceUnitName") or "unknown"
+    about = (category["name"], score_unit, category.get("direction"))
     rows: list[tuple] = [(*about, None, None, None, None, None, 0.0)]  # so that an empty category is listed
     for factor in category.get("impactFactors") or []:
         reference = {"flowType": "ELEMENTARY_FLOW"} | factor["flow"]
@@ -103,7 +108,7 @@ def _factors(category: Document, catalog: Catalog, scope: Scope, used: set[str])
             continue  # no score can rest on it
         value = scope.evaluate(formula) if (formula := factor.get("formula")) else factor.get("value", 0)
         per_unit = number(value, f"the factor of {flow.name!r}") / size
-        place = catalog.location(factor.get("location"))
+        place = catalog.own_place(factor.get("location"))
         code = place and place_code(place)
         rows.append((*about, reference["@id"], flow.name, flow.category, code, unit, per_unit))
     return rows

@@ -278,6 +278,17 @@ def test_two_namespaces_for_one_biosphere_need_a_choice(tmp_path):
     assert Read(tmp_path, flows, {"name": "M", "namespace": "v1"}).factors == {("c", "ch4", None): 36.8}
 
 
+def write_package(folder, category):
+    documents = {
+        "processes": {"@id": "p"},
+        "lcia_methods": {"@id": "m", "name": "Mine", "impactCategories": [{"@id": "c"}]},
+        "lcia_categories": category,
+    }
+    for part, document in documents.items():
+        (folder / part).mkdir()
+        (folder / part / "one.json").write_text(json.dumps(document))
+
+
 def test_a_method_in_a_package_has_units_places_and_formulas(tmp_path):
     gas = {"@id": "gas", "name": "Gas", "refUnit": "kg"}
     factors = [
@@ -285,20 +296,8 @@ def test_a_method_in_a_package_has_units_places_and_formulas(tmp_path):
         {"flow": gas, "value": 1, "formula": "2 * k", "location": {"@id": "x", "code": "DE"}},
     ]
     parameters = [{"name": "k", "value": 3, "isInputParameter": True}]
-    documents = {
-        "processes": {"@id": "p"},
-        "lcia_methods": {"@id": "m", "name": "Mine", "impactCategories": [{"@id": "c"}]},
-        "lcia_categories": {
-            "@id": "c",
-            "name": "c",
-            "refUnit": "u",
-            "impactFactors": factors,
-            "parameters": parameters,
-        },
-    }
-    for part, document in documents.items():
-        (tmp_path / part).mkdir()
-        (tmp_path / part / "one.json").write_text(json.dumps(document))
+    category = {"@id": "c", "name": "c", "refUnit": "u", "impactFactors": factors, "parameters": parameters}
+    write_package(tmp_path, category)
     flows = [("gas", "Gas", "air", "kg")]
     assert Read(tmp_path, flows, "Mine").factors == pytest.approx(
         {("c", "gas", None): 2, ("c", "gas", "DE"): 6}
@@ -315,3 +314,17 @@ def test_a_method_in_a_package_has_units_places_and_formulas(tmp_path):
     (tmp_path / "lcia_categories/one.json").unlink()
     with pytest.raises(InputError, match="lacks the category 'c'"):
         Read(tmp_path, flows, "Mine")
+
+
+@pytest.mark.parametrize(("direction", "signs"), [(None, (1, 1)), ("INPUT", (1, -1)), ("OUTPUT", (-1, 1))])
+def test_flows_against_the_direction_of_a_category_count_negatively(tmp_path, direction, signs):
+    flows = [("drawn", "Water", "Resource/in water", "m3"), ("returned", "Water", "Emission to water", "m3")]
+    factors = [{"flow": {"@id": id_, "category": where}, "value": 1} for id_, _, where, _ in flows]
+    factors.append(factors[0] | {"location": {"@id": "nameless"}, "value": 5})
+    category = {"@id": "c", "name": "c", "direction": direction, "impactFactors": factors}
+    write_package(tmp_path, category)
+    assert Read(tmp_path, flows, "Mine").factors == {
+        ("c", "drawn", None): signs[0],
+        ("c", "drawn", "nameless"): 5 * signs[0],
+        ("c", "returned", None): signs[1],
+    }

@@ -18,14 +18,13 @@ from tradewind.places.geography import GLOBAL
 from tradewind.units import UNKNOWN
 
 from ....files.workers import map_in_workers, worker_count
-from ...brightway_project import DATABASE_FILE, chosen, load_pickle, project_folder, reading
+from ...brightway_project import DATABASE_FILE, brightway_unit, chosen, load_pickle, project_folder, reading
 from .arrays import array_edges, array_file
 from .graph import EDGES, NODES, PROCESS_TYPES, TAKES, TREATS, inventory_of
 
 logger = logging.getLogger("tradewind")
 _BATCH_ROWS = 5_000
 _FEWEST_FOR_WORKERS = 300_000  # fewer are unpickled before a worker has started
-_UNITS = {"ton": "metric ton"}  # Brightway's importers write "ton" for t, so here it is not ambiguous
 _NO_UNCERTAINTY = (None,) * 5
 _BACKENDS = ("sqlite", "iotable", "multifunctional", "functional_sqlite")
 _MALFORMED = (InputError, KeyError, AttributeError, TypeError, ValueError, IndexError)
@@ -61,12 +60,8 @@ def read_brightway(path: Path, project: str | None, database: str | None, covera
     coverage.add_one("pickle read", notice, file.name, sum(frame.height for frame in (*nodes, *edges)))
     inventory = inventory_of(pl.concat(nodes), pl.concat(edges), coverage)
     if inventory.faults.height == inventory.processes.height:
-        name, fault = (
-            inventory.faults.join(inventory.processes, on="process_id")
-            .select("name", "fault")
-            .sort("name")
-            .row(0)
-        )
+        named = inventory.faults.join(inventory.processes, on="process_id").sort("name")
+        name, fault = named.select("name", "fault").row(0)
         raise InputError(file, f"no process can be scored, such as {name!r}. {fault}")
     return inventory
 
@@ -139,7 +134,7 @@ def _described(node: dict[str, Any], code: str, backend: str) -> dict[str, Any]:
         "name": node.get("name") or code,
         "product": node.get("reference product") or (node.get("product") if processor else None),
         "location": location[-1] if isinstance(location, tuple | list) else location,
-        "unit": _UNITS.get(unit := node.get("unit", ""), unit) or UNKNOWN,
+        "unit": brightway_unit(node.get("unit")) or UNKNOWN,
         "compartment": "::".join(map(str, node.get("categories") or ())),
         "activity_id": node.get("activity"),
         "aggregated": node.get("activity type") == "system terminated" or bool(node.get("aggregated")),
@@ -175,7 +170,7 @@ def _edges(
             spread = _NO_UNCERTAINTY
             if (law := edge.get("uncertainty type") or edge.get("uncertainty_type") or 0) > 1:
                 spread = (law, edge.get("loc"), edge.get("scale"), edge.get("minimum"), edge.get("maximum"))
-            role = TREATS if "functional" in edge and edge["functional"] and kind in TAKES else kind
+            role = TREATS if edge.get("functional") and kind in TAKES else kind
             yield (*ends, role, None, amount, *about, *spread)
         except _MALFORMED as error:
             fault = _fault(f"Its exchange with {input_database}/{input_code}", error)

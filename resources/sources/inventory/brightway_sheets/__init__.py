@@ -10,11 +10,11 @@ from tradewind.coverage import Coverage
 from tradewind.databases.suppliers import Maker, Need, Suppliers, converts, name_key
 from tradewind.errors import InputError
 from tradewind.inventory import datasets as kinds
-from tradewind.inventory.datasets import Dataset, Datasets, Exchange, MalformedError
+from tradewind.inventory.datasets import Dataset, Datasets, Exchange, MalformedError, content_id
 from tradewind.places.geography import GLOBAL
 from tradewind.units import UNKNOWN
 
-from ..ecospold.ecospold1 import content_id
+from ...brightway_project import brightway_unit
 from .amounts import Amounts, at_row
 from .layout import Activity, Book, Record, read_book
 
@@ -35,7 +35,6 @@ _SIGNS = {
     "generic production": -1,
 }
 _DISTRIBUTIONS = (kinds.LOGNORMAL, kinds.NORMAL, kinds.UNIFORM, kinds.TRIANGULAR)
-_UNITS = {"ton": "metric ton"}  # Brightway's importers write "ton" for t, so here it is not ambiguous
 
 
 @dataclass(frozen=True)
@@ -70,7 +69,7 @@ def _type(record: Record) -> str:
 
 
 def _unit(record: Record) -> str | None:
-    return (unit := record.cells.get("unit")) and _UNITS.get(unit, unit)
+    return brightway_unit(record.cells.get("unit"))
 
 
 def _flow_key(record: Record) -> tuple[str, str]:

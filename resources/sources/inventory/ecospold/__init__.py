@@ -14,7 +14,7 @@ from lxml import etree  # pyright: ignore[reportAttributeAccessIssue]
 
 from tradewind.coverage import Coverage
 from tradewind.errors import InputError
-from tradewind.inventory.datasets import REFERENCE, Dataset, Datasets, Exchange, MalformedError
+from tradewind.inventory.datasets import REFERENCE, Dataset, Datasets, Exchange, MalformedError, content_id
 from tradewind.units import UNKNOWN
 
 from ....files.archive import Members, open_members
@@ -143,6 +143,6 @@ def _with_distinct_ids(datasets: Datasets) -> Datasets:
     uses, earlier, ids = Counter(row[0] for row in listed), Counter(), []
     for row in listed:
         is_usable = row[0] and uses[row[0]] == 1
-        ids.append(row[0] if is_usable else ecospold1.content_id(*row, str(earlier[row])))
+        ids.append(row[0] if is_usable else content_id(*row, str(earlier[row])))
         earlier[row] += 1
     return replace(datasets, activities=datasets.activities.with_columns(activity_id=pl.Series(ids)))

@@ -2,8 +2,6 @@
 
 import math
 import re
-from functools import lru_cache
-from hashlib import md5
 from typing import Any
 
 from lxml.etree import _Element as Element
@@ -14,6 +12,7 @@ from tradewind.inventory.datasets import (
     Exchange,
     MalformedError,
     Share,
+    content_id,
     log_of,
     number,
     optional_number,
@@ -33,12 +32,6 @@ _GROUPS = {
     ("outputGroup", "3"): (kinds.INPUT, 1.0),
     ("outputGroup", "4"): (kinds.TO_NATURE, 1.0),
 }
-
-
-@lru_cache(maxsize=2**16)
-def content_id(*parts: str | None) -> str:
-    """The format has no lasting ids for flows: their numbers differ between files, and repeat in BAFU's."""
-    return md5("\x1f".join(part or "" for part in parts).encode(), usedforsecurity=False).hexdigest()[:16]
 
 
 def read_dataset(element: Element, file: str) -> Dataset | None:
@@ -77,6 +70,7 @@ def _exchange(element: Element) -> Exchange:
     role, sign = _GROUPS[group]
     category = "::".join(filter(None, (element.get("category"), element.get("subCategory"))))
     is_elementary = role in (kinds.FROM_NATURE, kinds.TO_NATURE)
+    # The numbers of flows differ between files, and repeat in BAFU's, so they cannot serve as ids.
     return Exchange(
         role,
         content_id(name, category) if is_elementary else content_id(name),

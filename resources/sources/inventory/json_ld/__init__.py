@@ -149,20 +149,14 @@ def _in_systems(
     def as_in(system: ProductSystem) -> Iterator[tuple[str, Dataset]]:
         scope, members = Scope({**shared, **system.redefined.get(None, {})}), system.members
         for process in processes:
-            if (process_id := (dataset := process.dataset).activity_id) in members:
-                if process.document and system.redefined:
-                    dataset = read_process(
-                        process.document, dataset.file, catalog, scope, system.redefined.get(process_id)
-                    )
-                yield (
-                    process_id,
-                    linked(
-                        usual(process, dataset),
-                        process.numbers,
-                        system.links.get(process_id, {}),
-                        overrule=True,
-                    ),
-                )
+            dataset, process_id = process.dataset, process.dataset.activity_id
+            if process_id not in members:
+                continue
+            if process.document and system.redefined:
+                own = system.redefined.get(process_id)
+                dataset = read_process(process.document, dataset.file, catalog, scope, own)
+            links = system.links.get(process_id, {})
+            yield process_id, linked(usual(process, dataset), process.numbers, links, overrule=True)
 
     datasets = [usual(process, process.dataset) for process in processes]
     by_id = {dataset.activity_id: dataset for dataset in datasets}

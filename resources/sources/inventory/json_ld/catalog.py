@@ -51,6 +51,10 @@ class Catalog:
         location = self._parts["locations"].get(reference.get("@id", ""), reference)
         return location.get("code") or location.get("name")
 
+    def own_place(self, reference: Document | None) -> str | None:
+        """Of an emission or a factor. One known by its id alone must not pass for no place at all."""
+        return self.location(reference) or (reference or {}).get("@id")
+
     def flow(self, reference: Document) -> Flow:
         """A flow that the export leaves out is described by the reference to it."""
         if (flow_id := reference["@id"]) not in self._flows:

@@ -99,7 +99,8 @@ def _numbered_exchange(index: int, listed: Document, catalog: Catalog, scope: Sc
         flow = catalog.flow(listed["flow"])
         role, sign = _role(listed, flow.kind)
         unit, factor = catalog.conversion(listed, flow)
-        provider, place = listed.get("defaultProvider") or {}, catalog.location(listed.get("location"))
+        provider, place = listed.get("defaultProvider") or {}, listed.get("location")
+        bought_in = _place_of(provider) if provider else catalog.location(place)
         return Exchange(
             role,
             listed["flow"]["@id"],
@@ -110,10 +111,10 @@ def _numbered_exchange(index: int, listed: Document, catalog: Catalog, scope: Sc
             compartment=flow.category,
             provider_id=provider.get("@id"),
             provider_name=provider.get("name"),
-            provider_location=(_place_of(provider) if provider else place) if role == kinds.INPUT else None,
+            provider_location=bought_in if role == kinds.INPUT else None,
             mass_kg=flow.mass_kg,
             is_flow_unit=unit == flow.unit,
-            location=place if flow.kind == "ELEMENTARY_FLOW" else None,
+            location=catalog.own_place(place) if flow.kind == "ELEMENTARY_FLOW" else None,
             **_distribution(listed.get("uncertainty")),
         )
 

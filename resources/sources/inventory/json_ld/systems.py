@@ -69,10 +69,13 @@ def linked(dataset: Dataset, numbers: list[int | None], links: Links, *, overrul
     exchanges = []
     for exchange, number in zip(dataset.exchanges, numbers, strict=True):
         provider = links.get((exchange.flow_id, number)) or links.get((exchange.flow_id, None))
-        applies = provider and exchange.role == INPUT and (overrule or not exchange.provider_id)
-        exchanges.append(
-            exchange._replace(provider_id=provider, provider_location=None) if applies else exchange
-        )
+        is_open = exchange.role == INPUT and (overrule or not exchange.provider_id)
+        if is_open and provider not in (None, exchange.provider_id):
+            exchanges.append(
+                exchange._replace(provider_id=provider, provider_name=None, provider_location=None)
+            )
+        else:
+            exchanges.append(exchange)
     return replace(dataset, exchanges=exchanges)
 
 

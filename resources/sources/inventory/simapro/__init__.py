@@ -16,6 +16,7 @@ from tradewind.inventory.datasets import (
     Exchange,
     MalformedError,
     Share,
+    content_id,
     log_of,
     optional_number,
 )
@@ -23,7 +24,6 @@ from tradewind.places import is_known, place_code
 from tradewind.places.in_names import split_place
 from tradewind.units import UNKNOWN, why_not
 
-from ..ecospold.ecospold1 import content_id
 from . import blocks
 from .blocks import Block, Row, read_blocks
 from .names import compartment_of, split_product
