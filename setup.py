@@ -1,4 +1,4 @@
-"""Lists the packages, because setuptools cannot both find them and map four folders into one name."""
+"""Lists the packages, because setuptools cannot both find them and map five folders into one name."""
 
 from setuptools import find_namespace_packages, setup
 
@@ -7,6 +7,7 @@ FOLDERS = {
     "tradewind.pipelines": "pipelines",
     "tradewind.assets": "assets",
     "tradewind.resources": "resources",
+    "tradewind.examples.uslci": "examples/uslci",
 }
 
 setup(

@@ -62,7 +62,7 @@ def validated(
 ) -> Model:
     """`typed` holds the values that came from the command line, run in the folder `typed_in`."""
     typed = typed or {}
-    paths = map(Path, _texts(list(typed.values())))
+    paths = map(Path, texts_in(list(typed.values())))
     context = {"folder": file.parent, "typed_paths": {p: (typed_in or Path.cwd()) / p for p in paths}}
     try:
         return model.model_validate(document, context=context)
@@ -108,9 +108,9 @@ def _explain(model: type[BaseModel], error: ValidationError) -> tuple[str, str]:
     return key, f"{expected}, but is {first['input']!r}"
 
 
-def _texts(value: Any) -> Iterator[str]:
+def texts_in(value: Any) -> Iterator[str]:
     if isinstance(value, str):
         yield value
     elif isinstance(value, list | dict):
         for item in value.values() if isinstance(value, dict) else value:
-            yield from _texts(item)
+            yield from texts_in(item)

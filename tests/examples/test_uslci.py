@@ -23,6 +23,18 @@ def test_unregionalized_climate_scores_equal_the_independent_baseline(sql, share
     """)
     both = expected.join(ours, on=["process_id", "product"])
     assert both.height == expected.height == 687
+    # The baseline gives an input to another maker where its named provider allocates nothing to it.
+    relinked = sql("""
+        WITH RECURSIVE reached(process_id) AS (
+            SELECT process_id FROM unlinked_inputs
+            WHERE reason LIKE '%no allocation factor%' AND name IN (SELECT product FROM processes)
+            UNION
+            SELECT i.process_id FROM internal.inventory_inputs i JOIN reached r ON r.process_id = supplier_id
+        )
+        SELECT activity_id AS process_id, product FROM reached JOIN processes USING (process_id)
+    """)
+    both = both.join(relinked, on=["process_id", "product"], how="anti")
+    assert both.height > 600
     # Two of the baseline's zeros are rounding noise, below 1e-15.
     assert both["score"].to_list() == pytest.approx(both["gwp100_corrected"].to_list(), rel=1e-6, abs=1e-14)
 
@@ -111,3 +123,27 @@ def test_wheat_uses_land(sql):
     """
     # 4.18 m2 of arable land for a year, at 50.191 points each.
     assert sql(query).item() == pytest.approx(4.18 * 50.191, rel=0.01)
+
+
+def test_crops_take_the_land_and_water_of_their_country(sql):
+    query = """
+        SELECT p.location, sum(amount)
+        FROM biosphere JOIN flows f USING (flow_id) JOIN processes p USING (process_id)
+        WHERE p.name = 'Wheat, at field' AND kind = 'production' AND f.name = ? GROUP BY ALL
+    """
+    land, water = (dict(sql(query, [flow]).rows()) for flow in ("Land use", "Water"))
+    # FAOSTAT's 2020 harvests: 134.25 Mt from 23.38 Mha in China, and 3.34 t/ha in the United States.
+    assert land["CN"] / land["US"] == pytest.approx(3.34 / (134.25 / 23.38), rel=0.01)
+    # Mekonnen and Hoekstra's m3/t. Their table has China under CH.
+    assert water["IN"] / water["US"] == pytest.approx(1171 / 92)
+    assert water["CN"] > 4 * water["US"]
+
+
+def test_no_origin_supplies_more_than_it_makes_and_hubs_make_nothing(sql):
+    assert sql("""
+        SELECT * FROM (SELECT hs, origin AS country, sum(tonnes) AS supplied FROM supply GROUP BY ALL)
+        LEFT JOIN production USING (hs, country) WHERE supplied > coalesce(tonnes, 0) * (1 + 1e-9)
+    """).is_empty()
+    assert sql(
+        "SELECT * FROM production WHERE (hs, country) IN (('2711', 'BE'), ('760110', 'SG'))"
+    ).is_empty()

@@ -48,6 +48,10 @@ BACI_RELEASE = "V202601"
 _FAOSTAT = "Production_Crops_Livestock_E_All_Data_(Normalized).zip"
 _ADEME = "https://data.ademe.fr/data-fair/api/v1/datasets/agribalyse-31-{}/lines?size=10000&format=csv"
 _CIQUAL = "Table%20Ciqual%202020_ENG_2020%2007%2007.xls"
+_RAW = "https://raw.githubusercontent.com"
+_USGS = "manuali-luciana/critical-minerals-replication/4739c5eeb3d0ffe73fdd9a02ea248d95a5fa0d81/data/source"
+_IFA = "ludemannc/FUBC_1_to_9_2022/33b208ddab0f1249c1ee84fb45733b227801b1dd/results"
+_GRIDS = "mlco2/codecarbon/b05965e43b690cdc53787c7577adbe6e2caf4ed9/codecarbon/data/private_infra"
 _USLCI_COMMIT = "c4f26458c13f1c3f3f076f75b831a2849c7d1442"
 
 SOURCES = {
@@ -99,6 +103,27 @@ SOURCES = {
         page="https://www.fao.org/faostat/en/#data/QCL",
         folder="trade/faostat",
         files=(File(_FAOSTAT, (f"https://bulks-faostat.fao.org/production/{_FAOSTAT}",)),),
+    ),
+    "usgs": Source(
+        title="Mineral Commodity Summaries 2025, world production (USGS), from a copy on GitHub",
+        licence="Public domain.",
+        page="https://www.usgs.gov/centers/national-minerals-information-center/mineral-commodity-summaries",
+        folder="trade/production",
+        files=(File("MCS2025_World_Data.csv", (f"{_RAW}/{_USGS}/MCS2025_World_Data.csv",)),),
+    ),
+    "ifa": Source(
+        title="Fertiliser use by crop and country (IFA; Ludemann et al. 2022)",
+        licence="CC0.",
+        page="https://github.com/ludemannc/FUBC_1_to_9_2022",
+        folder="national",
+        files=(File("ifa_fertiliser_by_crop.csv.gz", (f"{_RAW}/{_IFA}/FUBC_1_to_9_data.csv",)),),
+    ),
+    "grids": Source(
+        title="Electricity generation by source (Our World in Data), from CodeCarbon's copy on GitHub",
+        licence="CC BY 4.0. Its upstream sources keep their own terms.",
+        page="https://github.com/mlco2/codecarbon/tree/master/codecarbon/data/private_infra",
+        folder="lci/electricity",
+        files=(File("owid_generation_by_source.json", (f"{_RAW}/{_GRIDS}/global_energy_mix.json",)),),
     ),
     "agribalyse": Source(
         title="Agribalyse, impacts of foods in total and by step (ADEME)",

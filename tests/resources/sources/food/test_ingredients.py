@@ -199,7 +199,7 @@ def test_us_lci_crops_serve_as_origins_in_ef_categories_only(uslci_store):
     assert origin["process"] == "consumption market for Wheat grains, at field [EG]"
     with tradewind.open_store(uslci_store) as store:
         scores = store.sql(f"SELECT category, score FROM scores WHERE process_id = '{origin['process_id']}'")
-    water_use = pl.DataFrame(dict(scores)).filter(category="water use")["score"].item()
-    assert result["impacts_means"]["Water scarcity"] == pytest.approx(0.06 * 1.25 * water_use, rel=0.01)
+    land_use = pl.DataFrame(dict(scores)).filter(category="land use")["score"].item()
+    assert result["impacts_means"]["Land use"] == pytest.approx(0.06 * 1.25 * land_use, rel=0.01)
     assert {CLIMATE, "Eutrophication freshwater"}.isdisjoint(origin["change"])
     assert any("IPCC AR6" in warning for warning in result["warnings"])
