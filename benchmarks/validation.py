@@ -10,17 +10,16 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-import tradewind
 from benchmarks.known_production import baci, show
+from benchmarks.open_study import built
+from benchmarks.validate_national import crops, steel
 from benchmarks.validate_production import validate_production
-from tradewind.resources.store import Snapshot, open_snapshot
 from tradewind.tables.provenance import COVERAGE
 from tradewind.tables.trade import PRODUCTION, SUPPLY
 from tradewind.trade.flows import FLOW
 from tradewind.trade.reexports import oversupply
 from tradewind.trade.screening import quantity_changes
 
-STUDY = Path(__file__).parents[1] / "examples" / "uslci"
 NO_VOLUMES = "production.reported=[]"
 SETTINGS = [
     ["regionalize.cutoff=0.75"],
@@ -73,11 +72,6 @@ def screening(data: Path) -> None:
             }
         )
     show("Screening (errors are the median over commodities)", rows)
-
-
-def built(store: str, overrides: list[str], select: str) -> Snapshot:
-    tradewind.run(STUDY, store, overrides=overrides, select=select)
-    return open_snapshot(store, unfinished=True)
 
 
 def settings(_: Path) -> None:
@@ -147,6 +141,8 @@ def hub(made: pl.DataFrame, supply: pl.DataFrame, hs: str, country: str) -> dict
 PARTS = {
     "production": validate_production,
     "reexports": reexports,
+    "steel": steel,
+    "crops": crops,
     "screening": screening,
     "settings": settings,
 }

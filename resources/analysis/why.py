@@ -6,6 +6,7 @@ from tradewind.lca import explain
 from tradewind.tables import Table
 from tradewind.tables.impact import SCORES
 from tradewind.tables.inventory import INVENTORY_INPUTS
+from tradewind.tables.national import ADJUSTMENTS
 from tradewind.tables.system import LINKS, ROUTES
 from tradewind.tables.trade import PRODUCTION, QUANTITY_CHANGES, SELECTION, SUPPLY, TRADE_FLOWS, TRADE_YEARS
 
@@ -29,6 +30,8 @@ def explanation(reader: Reader, text: str, category: str | None) -> dict[str, pl
         if routes.is_empty() or process["kind"] in _TRADE_MARKETS:
             routes = reader.snapshot.read(ROUTES).filter(product=process["product"])
         parts["routes"] = routes.select("name", "share", "basis")
+    if (adjusted := _adjustments(reader, process["process_id"])).height:
+        parts["adjustments"] = adjusted
     parts["inputs"] = inputs.drop("product", "kind")
     sources = facts(reader.snapshot, reader.scenario, process["hs"]) | {
         "Note": setting(reader.snapshot, "note")
@@ -37,6 +40,14 @@ def explanation(reader: Reader, text: str, category: str | None) -> dict[str, pl
         pl.col("value") != ""
     )
     return parts
+
+
+def _adjustments(reader: Reader, process_id: str) -> pl.DataFrame:
+    if not reader.snapshot.has(ADJUSTMENTS):
+        return pl.DataFrame()
+    rows = reader.snapshot.scan(ADJUSTMENTS).filter(process_id=process_id)
+    shown = rows.select("exchange", "compartment", "factor", "bounded", "basis").unique()
+    return shown.sort("basis", "exchange", "compartment").collect()
 
 
 def _summary(reader: Reader, process: dict, category: dict) -> pl.DataFrame:

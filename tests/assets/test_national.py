@@ -42,4 +42,5 @@ def test_both_reach_the_score_the_audit_and_the_explanation(tmp_path):
         )
         assert set(store.why("converter [TR]")["routes"].basis) == {"routes.csv"}
         why = store.why("converter [CN]")
+        assert list(why["adjustments"].factor) == [2, 1.2]
         assert {"routes.csv", "adjustments.csv"} <= set(why["sources"].value)

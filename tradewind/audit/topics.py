@@ -51,8 +51,8 @@ TOPICS = {
     ),
     WHOLE_CATEGORY: Topic(
         85,
-        "Most scores of a category moved the same way, which points to its factors and not to trade: {}.",
-        "Compare its located factors with its default ones in the table `factors`.",
+        "Most scores of a category moved the same way, which points to its factors or to adjustments: {}.",
+        "Compare its located factors with its default ones in the table `factors`, or audit a process.",
     ),
     "HS revision differs": Topic(
         80,
