@@ -54,9 +54,7 @@ def _as_written(source: _Source, found: Format, corrections: Sequence[Path], cov
     if found is Format.JSON_LD:
         from .json_ld import read_json_ld
 
-        read = partial(
-            read_json_ld, libraries=source.libraries if isinstance(source, InventorySettings) else ()
-        )
+        read = partial(read_json_ld, libraries=source.libraries)
     elif found is Format.SIMAPRO:
         from .simapro import read_simapro as read
     elif found is Format.BRIGHTWAY_SHEETS:
@@ -72,10 +70,11 @@ def _as_written(source: _Source, found: Format, corrections: Sequence[Path], cov
 
 def inventory_files(settings: InventorySettings) -> list[Path]:
     """The files whose content decides what `read_inventory` returns."""
+    sources = (settings, *settings.extra)
     return [
-        *(file for source in (settings, *settings.extra) for file in _files(source)),
+        *(file for source in sources for file in _files(source)),
         *settings.corrections,
-        *(file for library in settings.libraries for file in _all_files(library)),
+        *(file for source in sources for library in source.libraries for file in _all_files(library)),
     ]
 
 
@@ -97,12 +96,12 @@ def _files(source: _Source) -> list[Path]:
 
 def _checked_format(source: _Source, corrections: Sequence[Path] = ()) -> Format:
     found = detect_format(source.path)
+    key = "inventory.extra" if isinstance(source, ExtraDatabase) else "inventory"
     if found is not Format.BRIGHTWAY and (source.project or source.database):
-        key = "inventory.extra" if isinstance(source, ExtraDatabase) else "inventory"
         cause = f"{key}.project and {key}.database apply to Brightway, but this is {found.value}"
         raise InputError(source.path, cause)
-    if isinstance(source, InventorySettings) and source.libraries and found is not Format.JSON_LD:
-        raise InputError(source.path, f"inventory.libraries applies to JSON-LD, but this is {found.value}")
+    if source.libraries and found is not Format.JSON_LD:
+        raise InputError(source.path, f"{key}.libraries applies to JSON-LD, but this is {found.value}")
     if corrections and found not in (Format.JSON_LD, Format.ECOSPOLD):
         cause = f"inventory.corrections applies to JSON-LD and EcoSpold, but this is {found.value}"
         raise InputError(source.path, cause)

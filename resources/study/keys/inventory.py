@@ -14,6 +14,8 @@ class ExtraDatabase(Section):
     """The project, when `path` is a Brightway directory."""
     database: str | None = None
     """The database in that project."""
+    libraries: Annotated[tuple[ExistingPath, ...], ONE_OR_MORE] = ()
+    """For JSON-LD: the openLCA libraries that it relies on."""
 
 
 def _as_table(value: Any) -> Any:

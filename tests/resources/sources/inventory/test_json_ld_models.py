@@ -273,6 +273,9 @@ def test_a_library_is_read_if_given(relying, tmp_path, form):
     found = read(relying, libraries=[path])
     assert found.scores({"CO2": 1, "water": 100})["smelter"] == pytest.approx(10 * (6 + 100) + 0.002)
     assert not found.subjects("library missing")
+    (first := Package(tmp_path / "first")).process("kiln", "brick")
+    as_extra = read(first.folder, extra=[{"path": relying, "libraries": path}])
+    assert as_extra.scores()["smelter"] == pytest.approx(found.scores()["smelter"])
 
 
 def test_an_encrypted_library_is_refused(relying, tmp_path):
