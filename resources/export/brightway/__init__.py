@@ -15,6 +15,7 @@ from tradewind.lca.finder import Finder
 from tradewind.regionalize.spatialization import place_emissions
 from tradewind.tables.impact import CATEGORIES, FACTORS, LOCATED_FACTORS, SCORES
 from tradewind.tables.inventory import FLOWS, INVENTORY_EMISSIONS, INVENTORY_INPUTS, UNSCORED
+from tradewind.tables.national import ADJUSTMENTS
 from tradewind.tables.system import BIOSPHERE, LINKS, MARKET_PARTS, PROCESSES, TECHNOSPHERE
 
 from ...store import Snapshot, open_snapshot
@@ -109,5 +110,6 @@ def _whole(snapshot: Snapshot, processes: pl.DataFrame) -> Extract:
 
 def _unsummed_emissions(snapshot: Snapshot, processes: pl.DataFrame) -> pl.DataFrame:
     inventory = snapshot.inventory()
-    placed = place_emissions(inventory, processes, snapshot.read(MARKET_PARTS))
+    adjustments = snapshot.read(ADJUSTMENTS) if snapshot.has(ADJUSTMENTS) else None
+    placed = place_emissions(inventory, processes, snapshot.read(MARKET_PARTS), adjustments)
     return placed.with_columns(flow_id=inventory.flows["flow_id"].gather(placed["flow_key"]))

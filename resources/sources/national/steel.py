@@ -62,19 +62,24 @@ def furnace_shares(path: Path, coverage: Coverage) -> pl.DataFrame:
     unknown = cells.filter(pl.col("value").str.contains(r"(?i)^(>\s*0|unknown)$")).select(subject="country")
     coverage.add("steel capacity unknown", "The furnace has no figure, and is left out.", unknown)
     cells = cells.filter(~is_unknown)
-    cells = cells.drop("value").hstack(parse_numbers(cells["value"], marks=".")).sort("row", "heading")
+    columns = (cells.filter(heading=heading) for heading in _FURNACES)
+    cells = pl.concat(
+        column.drop("value").hstack(parse_numbers(column["value"], point="unknown")) for column in columns
+    ).sort("row", "heading")
     refuse(path, cells.drop_nulls("problem"), "{heading}: {problem}")
     refuse(path, cells.filter(pl.col("value") < 0), "{heading} is negative")
     cells = cells.filter(pl.col("value") > 0).with_columns(group=pl.col("heading").replace_strict(_FURNACES))
     cells = cells.with_columns(location=to_iso2(cells["country"]))
-    coverage.add(
-        "steel capacity left out",
-        "The furnace is of no known type, or the plant in no known country.",
-        cells.filter(pl.col("group").is_null() | pl.col("location").is_null()).select(
-            subject="country", amount="value"
+    for topic, lacking, reason in (
+        ("steel capacity unknown", "group", "The furnace is of no known type, and is left out."),
+        (
+            "unknown place",
+            "location",
+            "A plant of the steel tracker is in no known country, and is left out.",
         ),
-        "kt",
-    )
+    ):
+        rows = cells.filter(pl.col(lacking).is_null()).select(subject="country", amount="value")
+        coverage.add(topic, reason, rows, "kt")
     capacity = cells.drop_nulls(["group", "location"]).group_by("location", "group").agg(total("value"))
     if capacity.is_empty():
         raise InputError(path, "lists no operating steel furnace")

@@ -143,7 +143,7 @@ def test_datapackages_score_alike_on_us_lci(bd, uslci_store, tmp_path):
     files = dict(pl.read_csv(tmp_path / "out" / "methods.csv").select("category", "file").rows())
     for row in (
         sample(uslci_store)
-        .filter(pl.col("category").is_in(["climate change", "land use"]))
+        .filter(pl.col("category").is_in(["climate change", "acidification"]))
         .iter_rows(named=True)
     ):
         packages = [tmp_path / "out" / name for name in ("inventory.zip", files[row["category"]])]

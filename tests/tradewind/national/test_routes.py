@@ -146,3 +146,9 @@ def test_the_published_tracker_agrees_with_worldsteel(shared_data):
     both = ours.filter(group="EAF").join(theirs, left_on="location", right_on="region")
     assert both.height > 35
     assert (both["share"] - both["eaf"]).abs().median() < 0.06
+
+
+def test_a_capacity_that_may_have_a_thousands_point_is_refused(tmp_path):
+    (path := tmp_path / "tracker.csv").write_text(";".join(TRACKER) + "\nItaly;operating;1.200;300;\n")
+    with pytest.raises(InputError, match=r"row 2: .*thousands mark"):
+        furnace_shares(path, Coverage())
