@@ -12,6 +12,7 @@ from tradewind.errors import StoreError, TradewindError
 from tradewind.lca.typeahead import Found, Typeahead
 from tradewind.regionalize.highlights import widest_spreads
 from tradewind.report.result import Sources
+from tradewind.tables.audit import MOVED_SCORES
 from tradewind.tables.impact import SCORES, UNREGIONALIZED_SCORES
 from tradewind.tables.inventory import UNSCORED
 
@@ -22,7 +23,7 @@ from .provenance import sources_of
 from .reader import Reader
 from .warnings import findings_of, warnings_of
 
-_PRODUCTS_SHOWN = 8
+_PRODUCTS_SHOWN, _MOVED_SHOWN = 8, 20
 
 
 class Build:
@@ -58,6 +59,13 @@ class Build:
     def findings(self) -> pl.DataFrame:
         with self.solving:  # an older store is audited on the spot
             return findings_of(self.reader)
+
+    def moved_scores(self, category: dict) -> pl.DataFrame:
+        """The most extreme of each finding."""
+        rows = self.reader.snapshot.read(MOVED_SCORES).filter(
+            method=category["method"], category=category["category"]
+        )
+        return rows.filter(pl.int_range(pl.len()).over("topic") < _MOVED_SHOWN).drop("method", "category")
 
     @cached_property
     def kinds(self) -> dict[str, int]:

@@ -13,7 +13,7 @@ from tradewind.places import place_code, place_name
 
 Costs = NDArray[np.int16]
 # How well a word fits. A row's cost is the sum over all words.
-_WHOLE, _START, _START_OF_PLACE, _INSIDE, _ABSENT = 0, 1, 2, 3, 1000
+_EXACT, _WHOLE, _START, _START_OF_PLACE, _INSIDE, _ABSENT = -1, 0, 1, 2, 3, 1000
 _MOST_WORDS = 30
 
 
@@ -52,7 +52,7 @@ class Typeahead:
             rows.select("name", "product")
             .unique()
             .join(products, on="product")
-            .sort(pl.col("name").str.len_chars(), "name", "product")
+            .sort(pl.col("hs").is_null(), pl.col("name").str.len_chars(), "name", "product")
             .with_row_index("of_activity")
         )
         places = rows.select(pl.col("location").unique().sort()).with_row_index("of_place")
@@ -77,8 +77,8 @@ class Typeahead:
         costs = np.zeros(self._rows.height, np.int16)
         for _, in_text, in_place in by_word:
             costs += np.minimum(in_text[self._of_activity], in_place[self._of_place])
-        if len(words) == 1:
-            costs[(self._rows["process_id"] == words[0]).to_numpy()] = -1
+        costs[self._activity_texts.equal(text)[self._of_activity]] = _EXACT
+        costs[(self._rows["process_id"] == text.strip()).to_numpy()] = _EXACT
         fitting = np.flatnonzero(costs < _ABSENT)
         best = fitting[np.argsort(costs[fitting], kind="stable")[:top]]
 
@@ -90,9 +90,10 @@ class Typeahead:
                 place = self._places[self._of_place[best[0]]][0]
             else:
                 of_products += self._product_texts.costs(word)
-        length = pl.col("product").str.len_chars() * bool(words)
+        of_products[self._product_texts.equal(text)] = _EXACT
+        order = ["cost", pl.col("hs").is_null(), pl.col("product").str.len_chars() * bool(words)]
         products = self._products.with_columns(cost=of_products).filter(pl.col("cost") < _ABSENT)
-        ranked = products.sort("cost", length, maintain_order=True).drop("cost")
+        ranked = products.sort(order, maintain_order=True).drop("cost")
         return Found(ranked, place, self._rows[best], len(fitting))
 
     def _place_costs(self, word: str) -> Costs:
@@ -115,6 +116,10 @@ class _Texts:
         text = pl.concat_str(*columns, pl.format("hs {}", "hs"), separator="\n", ignore_nulls=True)
         plain = text.str.to_lowercase().str.normalize("NFKD").str.replace_all(r"\p{Mn}", "")
         self._texts, self._codes = rows.select(plain).to_series(), rows["hs"]
+        self._names = rows[columns[0]].str.to_lowercase()
+
+    def equal(self, text: str) -> NDArray[np.bool_]:
+        return (self._names == text.strip().lower()).to_numpy()
 
     def costs(self, word: str) -> Costs:
         costs, plain = np.full(len(self._texts), _ABSENT, np.int16), _plain(word)

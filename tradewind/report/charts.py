@@ -51,7 +51,8 @@ def group_entry(group: dict) -> Entry:
     figures = group["score"], percent(group["share"])
     if "name" in group:
         detail = group.get("location") or group.get("compartment")
-        return Entry(group["name"], *figures, detail, group.get("process_id"))
+        # A model's own emissions have an id too, but no place and no page.
+        return Entry(group["name"], *figures, detail, group.get("process_id") if detail else None)
     by, label = next(iter(group.items()))
     return Entry(place(label), *figures, key=label) if by in PLACE_COLUMNS else Entry(label, *figures)
 

@@ -58,7 +58,7 @@ def score(visit: Visit) -> Response:
             models = _assessed(visit, sent)
         except ModelError as error:
             lines = {row: _fault(fault) for fault in error.faults for row in fault["rows"]}
-            return JSONResponse({"lines": lines, "html": visit.markup("faults.html", rows=sorted(lines))})
+            return JSONResponse({"lines": lines, "html": visit.markup("unscored.html", rows=sorted(lines))})
         rows = pl.concat(models.lines(name, visit.category) for name in models.names)
         scores = models.scores(visit.category_label).select("alternative", "score")
         return JSONResponse({
@@ -122,7 +122,12 @@ def _footprint(visit: Visit, models: Models) -> dict[str, Any]:
 
 def _match(line: dict) -> dict[str, Any]:
     figures = {"score": number(line["score"]), "share": percent(line["share"])}
-    return figures | {"text": line["matched"], "note": line["note"], "isFallback": line["fallback"]}
+    return figures | {
+        "kind": line["kind"],
+        "text": line["matched"],
+        "note": line["note"],
+        "isFallback": line["fallback"],
+    }
 
 
 def _fault(fault: dict) -> dict[str, Any]:

@@ -63,12 +63,13 @@ def _country(visit: Visit, compared: Comparison, code: str) -> dict[str, Any]:
     if market:
         mix = Process(visit.reader, market["process_id"], visit.category).origins
         origins = charts.group_bars(mix.select("origin", score="share", share="share"), _ORIGINS)
-    own = compared.processes.filter(location=code)
+    own = compared.processes.filter(location=code if code in compared.countries["country"] else ROW)
+    rows = own.sort("kind", "name").select("name", "score", "location", "process_id").iter_rows()
     return {
         "figures": next(compared.countries.filter(country=code).iter_rows(named=True), {}),
         "market": market,
         "origins": origins,
-        "processes": (own if own.height else compared.processes.filter(location=ROW)).sort("kind", "name"),
+        "processes": charts.bars(charts.Entry(name, score, "", *named) for name, score, *named in rows),
     }
 
 

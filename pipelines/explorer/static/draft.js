@@ -80,9 +80,10 @@ export class Draft {
   }
 
   // Like lines of one model count as one purchase, so they change together.
-  buyFrom({ row, origin, location, product }) {
+  buyFrom({ row, origin, location, product }, kind) {
     const first = { ...this.lines[row - 1] };
     const isAlike = (line) => ["model", "item", "location", "origin"].every((key) => (line[key] || "") === (first[key] || ""));
-    for (const line of this.lines.filter(isAlike)) Object.assign(line, { item: product, location, origin });
+    const cells = kind === "process" ? { item: product, location, origin } : { location: first.location || location, origin };
+    for (const line of this.lines.filter(isAlike)) Object.assign(line, cells);
   }
 }

@@ -11,10 +11,13 @@ const byId = (id) => document.getElementById(id);
 const editor = byId("editor");
 const settings = JSON.parse(editor.dataset.settings);
 const draft = new Draft();
+const noTotals = byId("totals").firstElementChild;
 let shown = LINES_AT_ONCE;
 let results = {}; // by row
 let scores = {}; // by model
 let pause, scoring;
+
+const faultyRows = () => Object.keys(results).filter((row) => results[row].fault).slice(0, LINES_AT_ONCE);
 
 function drawLine(line, at) {
   const row = byId("line").content.firstElementChild.cloneNode(true);
@@ -41,7 +44,7 @@ function drawLine(line, at) {
 // A faulty line shows wherever it stands in a long table.
 function drawLines() {
   if (!draft.lines.length) draft.lines.push({});
-  const faulty = Object.keys(results).filter((row) => results[row].fault).slice(0, LINES_AT_ONCE);
+  const faulty = faultyRows();
   const isShown = (at) => at < shown || at === draft.lines.length - 1 || faulty.includes(String(at + 1));
   byId("lines").replaceChildren(...draft.lines.flatMap((line, at) => (isShown(at) ? drawLine(line, at) : [])));
   const hidden = draft.lines.length - byId("lines").childElementCount;
@@ -109,16 +112,15 @@ async function score() {
     results = answer.lines;
     scores = answer.scores ?? scores;
     footprint.innerHTML = answer.html;
-    byId("totals").replaceChildren(...footprint.querySelectorAll("[data-totals]"));
+    byId("totals").replaceChildren(footprint.querySelector("[data-totals]") ?? noTotals);
     fillParts(footprint, options);
   } catch (error) {
     if (error.name === "AbortError") return;
     results = {};
     footprint.replaceChildren(problem(error));
-    byId("totals").replaceChildren();
+    byId("totals").replaceChildren(noTotals);
   }
-  const faulty = Object.keys(results).filter((row) => results[row].fault).slice(0, LINES_AT_ONCE);
-  if (faulty.some((row) => !editor.querySelector(`[data-row="${row}"]`))) drawLines();
+  if (faultyRows().some((row) => !editor.querySelector(`[data-row="${row}"]`))) drawLines();
   drawResults();
   document.body.classList.remove("stale");
   editor.ariaBusy = "false";
@@ -178,7 +180,7 @@ const clicks = {
 for (const [id, action] of Object.entries(clicks)) byId(id)?.addEventListener("click", action);
 addEventListener("click", ({ target: { dataset } }) => {
   if (dataset.download) reporting(() => download(dataset.download));
-  if (dataset.origin) change(() => draft.buyFrom(dataset));
+  if (dataset.origin && editor.ariaBusy !== "true") change(() => draft.buyFrom(dataset, results[dataset.row].kind));
 });
 byId("name").addEventListener("input", (event) => {
   draft.name = event.target.value;
