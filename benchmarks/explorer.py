@@ -83,7 +83,7 @@ def main() -> None:
                 times = [1000 * seconds(connection, *request) for request in asked]
                 cpu = 1000 * (sum(watched.cpu_times()[:2]) - before) / len(asked)
                 print(
-                    f"{title}: median {median(times):.0f} ms, slowest {max(times):.0f} ms; {cpu:.0f} ms of CPU"
+                    f"{title}: median {median(times):.0f} ms, slowest {max(times):.0f} ms; CPU {cpu:.0f} ms"
                 )
             print(f"memory: {watched.memory_info().rss / 1e9:.2f} GB")
         finally:

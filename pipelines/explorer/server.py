@@ -4,7 +4,7 @@ import errno
 import socket
 import sys
 import webbrowser
-from contextlib import suppress
+from contextlib import closing, suppress
 from pathlib import Path
 from threading import Thread
 
@@ -19,8 +19,8 @@ _HOST, _USUAL_PORT = "127.0.0.1", 8642
 
 
 def serve(store: Path, port: int | None, *, opens_browser: bool) -> None:
-    with listen(port) as listener, suppress(KeyboardInterrupt):
-        server = server_of(Session(store))
+    with suppress(KeyboardInterrupt), listen(port) as listener, closing(Session(store)) as session:
+        server = server_of(session)
         address = f"http://{_HOST}:{listener.getsockname()[1]}/"
         print(address, flush=True)
         print(f"Exploring {store} at that address. Ctrl-C stops it.", file=sys.stderr)

@@ -11,15 +11,20 @@ class Session:
 
     def __init__(self, store: Path) -> None:
         self._store, self._moving = store, Lock()
-        self.build = self._opened()
+        self._show(Build(store))
 
     def move_on(self) -> None:
         with self._moving:
             if self.build.has_successor():
-                former, self.build = self.build, self._opened()
+                former, warming = self.build, self._warming
+                self._show(Build(self._store))
+                warming.join()
                 former.close()
 
-    def _opened(self) -> Build:
-        build = Build(self._store)
-        Thread(target=build.warm_up, daemon=True).start()
-        return build
+    def close(self) -> None:
+        self._warming.join()
+        self.build.close()
+
+    def _show(self, build: Build) -> None:
+        self.build, self._warming = build, Thread(target=build.warm_up, daemon=True)
+        self._warming.start()

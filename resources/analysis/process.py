@@ -67,6 +67,13 @@ class Process:
     def trade(self) -> dict[str, pl.DataFrame]:
         return trade_behind(self._reader, self.row, self.inputs) if self.is_traded else {}
 
+    def peers(self) -> pl.DataFrame:
+        """The same activity in every place that has it, this one included, lowest `score` first."""
+        rows = self._reader.processes.filter(name=self.row["name"])
+        rows = rows.filter(**{column: self.row[column] for column in ("product", "unit", "kind")})
+        scores = self._reader.scores[self._category_key, rows["process_key"].to_numpy()]
+        return rows.select("process_id", "location", score=pl.Series(scores)).sort("score", "process_id")
+
     def in_scenarios(self) -> pl.DataFrame:
         """The `baseline` and `score` in each stored `scenario`."""
         return self._own(self._snapshot.scan(SCENARIO_SCORES), "scenario", "baseline", "score").sort(

@@ -15,8 +15,8 @@ from tradewind.report.charts import round_steps
 
 _SHADES = ("#fdf1d6", "#fbe0a6", "#f8c77b", "#f2a757", "#e6833d", "#d15e2c", "#ac3f21", "#7a2918")
 _CREDIT = "#79b1cc"
-# Scores that span more than this ratio would all fall into the first of even classes.
-_EVEN_UP_TO = 12
+# If the highest score is more times the median than this, even classes would put most into the first.
+_EVEN_UP_TO = 5
 
 
 class Scale(NamedTuple):
@@ -70,12 +70,12 @@ def scale_of_parts(values: Iterable[float]) -> Scale:
 def scale_of_scores(values: Iterable[float]) -> Scale:
     """For like things side by side. The outer classes are open, so that an outlier does not set the scale."""
     values = list(values) or [0.0]
-    low, high = np.quantile(values, [0.03, 0.97]).tolist()
+    low, median, high = np.quantile(values, [0.03, 0.5, 0.97]).tolist()
     if high - low <= 1e-4 * abs(high):
         low, high = min(values), max(values)
     if high - low <= 1e-4 * abs(high):
         limits = []
-    elif low > 0 and high > _EVEN_UP_TO * low:
+    elif low > 0 and high > _EVEN_UP_TO * median:
         ladders = (_ladder(low, high, rungs) for rungs in ((1, 2, 5), (1, 3), (1,)))
         limits = next((found for found in ladders if len(found) < len(_SHADES)), None)
         limits = limits or _ladder(low, high, (1,))[1 - len(_SHADES) :]

@@ -29,7 +29,7 @@ def scenario_parts(log: pl.DataFrame, mixes: pl.DataFrame, scores: pl.DataFrame)
     shown = mixes["market_id"].unique(maintain_order=True).head(_MARKETS)
     listed = visible.select("process_id", "name", "location", "baseline", "score", "per", "change")
     return {
-        "log": log.select("name", "location", "kind", "unit", "old_volume", "new_volume", "factor"),
+        "log": log.select("name", "location", "factor", "old_volume", "new_volume", "unit", "kind"),
         "moved": visible.height,
         "barely_moved": scores.height - visible.height,
         "least_percent": _LEAST_PERCENT,

@@ -6,6 +6,7 @@ import polars as pl
 from starlette.responses import Response
 
 from tradewind.report import charts
+from tradewind.report.maps import WorldMap, scale_of_scores
 from tradewind.report.result import score_table, with_change
 
 from ....resources.analysis.assessment import Assessment
@@ -55,6 +56,22 @@ def emissions(visit: Visit) -> Response:
 def trade(visit: Visit) -> Response:
     asked = _asked(visit)
     return visit.html("trade.html", process=asked, tables=asked.trade(), most=_TRADE_ROWS)
+
+
+def peers(visit: Visit) -> Response:
+    asked = _asked(visit)
+    rows = asked.peers()
+    # Two data sets of one place are both listed, and neither is drawn.
+    single = rows.filter(pl.col("location").is_unique())
+    scores, ids = (dict(single.select("location", column).iter_rows()) for column in ("score", "process_id"))
+    return visit.html(
+        "peers.html",
+        process=asked,
+        rows=rows,
+        map=WorldMap(scores, scale_of_scores(rows["score"])),
+        country_link=lambda country: visit.process_address(ids[country]),
+        links={"location": visit.process_links["name"]},
+    )
 
 
 def impact(visit: Visit) -> Response:
@@ -108,6 +125,7 @@ ROUTES = [
     ("GET", "/process/level", level),
     ("GET", "/process/emissions", emissions),
     ("GET", "/process/trade", trade),
+    ("GET", "/process/peers", peers),
     ("GET", "/process/impact", impact),
     ("GET", "/process/report", report),
 ]

@@ -17,7 +17,7 @@ from ...sources.models import read_model
 
 COLUMNS = ("model", "item", "amount", "unit", "location", "origin", "stage", "compartment", "comment")
 MOST_LINES = 10_000
-_MOST_UNPACKED = 100_000_000
+_MOST_UNPACKED = 20_000_000
 _COMMENT = [
     Field("item", blank=True, aliases=("hs code", "hs")),
     Field("comment", required=False, blank=True, aliases=("note",)),
