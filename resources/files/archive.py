@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 from tradewind.errors import InputError
 
 from .hidden import is_hidden
-from .limits import check_archive, check_document, open_zip
+from .limits import check_archive, check_document, check_markup, open_zip
 
 if TYPE_CHECKING:
     from py7zr import SevenZipFile
@@ -30,6 +30,11 @@ class Members:
     names: list[str]
 
     def contents(self) -> Iterator[tuple[str, bytes]]:
+        for name, content in self._contents():
+            check_markup(self.label(name), content)
+            yield name, content
+
+    def _contents(self) -> Iterator[tuple[str, bytes]]:
         if self.place.is_dir():
             yield from ((name, _read_file(self.place / name)) for name in self.names)
         elif _is_archive(self.place, ".zip", b"PK"):
@@ -76,7 +81,10 @@ def _visible(names: Iterable[str]) -> list[str]:
 
 
 def _walk(folder: Path) -> Iterator[str]:
-    for parent, _folders, files in os.walk(folder, followlinks=True):
+    for parent, folders, files in os.walk(folder, followlinks=True):
+        if Path(parent).is_symlink() and any(map(Path(parent).samefile, Path(parent).parents)):
+            folders.clear()  # a link back up would be followed without end
+            continue
         inner = Path(parent).relative_to(folder)
         prefix = f"{inner.as_posix()}/" if inner.parts else ""
         yield from (prefix + name for name in files)

@@ -12,12 +12,14 @@ import polars as pl
 
 from tradewind.errors import InputError
 
+from .. import limits
 from .fields import column_key
 from .grid import HEAD_ROWS, Grid
+from .text import lines_of
 
 _SEPARATORS = "\t;,|"
 _DECLARED = re.compile(r'"?sep=(.)"?[ \t;,]*(?=[\r\n])', re.IGNORECASE)
-_SAMPLE = 1 << 16
+_SAMPLE, _ROWS_AT_ONCE = 1 << 16, 50_000
 
 
 def delimited_grid(path: Path, text: str, headings: Collection[str], rows: int | None) -> Grid:
@@ -26,23 +28,46 @@ def delimited_grid(path: Path, text: str, headings: Collection[str], rows: int |
         separator, text = declared[1], text[declared.end() :]
     else:
         separator = max(_SEPARATORS, key=lambda candidate: _fitness(text[:_SAMPLE], candidate, headings))
-    lines, records = [], []
-    for line, record in islice(_records(path, text, separator), rows):
-        lines.append(line)
-        records.append(record)
-    columns = [pl.Series(column, dtype=pl.String) for column in zip_longest(*records)]
+    limits.check_count(path, text.count(separator), "cells")
+    columns, lines = _columns(path, islice(_records(path, text, separator), rows))
+    del text  # which can take more memory than the table
     # Spreadsheets choose another separator than the comma where the comma is their decimal mark.
     point = "usually decimal" if separator == "," or len(columns) == 1 else "unknown"
     return Grid.of(columns, lines, point, delimited=True)
+
+
+def _columns(path: Path, records: Iterator[tuple[int, list[str]]]) -> tuple[list[pl.Series], list[int]]:
+    """And the line of each row. A batch at a time, since a cell takes five times the memory in Python."""
+    columns: list[pl.Series] = []
+    lines: list[int] = []
+    while batch := list(islice(records, _ROWS_AT_ONCE)):
+        cells = [record for _, record in batch]
+        if (width := max(map(len, cells))) > limits.MAX_COLUMNS:  # a spreadsheet pads up to its last column
+            cells = [_without_empty_end(record) for record in cells]
+            width = max(map(len, cells))
+        limits.check_table(path, len(lines) + len(batch), max(width, len(columns)), f"row {batch[-1][0]}")
+        columns += (_empty(len(lines)) for _ in range(width - len(columns)))
+        for column, more in zip_longest(columns, zip_longest(*cells)):
+            column.append(pl.Series(more, dtype=pl.String) if more else _empty(len(batch)))
+        lines += (line for line, _ in batch)
+    return columns, lines
+
+
+def _empty(rows: int) -> pl.Series:
+    return pl.Series(dtype=pl.String).clear(rows)
+
+
+def _without_empty_end(record: list[str]) -> list[str]:
+    while record and not record[-1]:
+        record.pop()
+    return record
 
 
 def _records(path: Path, text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
     """Each record, with the line that it starts on."""
     if separator != "\t" and '" ' in text:
         text = _without_padding(text, separator)
-    reader = csv.reader(
-        io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True, strict=True
-    )
+    reader = csv.reader(lines_of(text), delimiter=separator, skipinitialspace=True, strict=True)
     line = 1
     try:
         for record in reader:

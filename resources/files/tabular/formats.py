@@ -9,6 +9,7 @@ import polars as pl
 from tradewind.coverage import Coverage
 from tradewind.errors import InputError
 
+from .. import limits
 from .delimited import delimited_grid
 from .grid import Grid
 from .text import read_bytes, read_json, read_text
@@ -39,10 +40,9 @@ def read_grid(
 
 
 def _parquet_grid(path: Path, rows: int | None) -> Grid:
-    try:
-        frame = pl.read_parquet(path, n_rows=rows, glob=False)
-    except (pl.exceptions.PolarsError, OSError) as error:
-        raise InputError(path, f"is a damaged or truncated Parquet file ({error})") from error
+    from ..parquet import read_parquet  # slow to import
+
+    frame = read_parquet(path, rows)
     columns = [c if c.dtype.is_numeric() or c.dtype.is_nested() else c.cast(pl.String) for c in frame]
     return Grid.of(columns, range(1, frame.height + 1), "decimal", header=frame.columns)
 
@@ -52,6 +52,7 @@ def _json_grid(path: Path) -> Grid:
     if not isinstance(records, list) or not all(isinstance(record, dict) for record in records):
         raise InputError(path, 'should be a list of rows, as in [{"column": "value"}]')
     header = list(dict.fromkeys(key for record in records for key in record))
+    limits.check_table(path, len(records), len(header))
     columns = [pl.Series([_text(record.get(key)) for record in records], dtype=pl.String) for key in header]
     return Grid.of(columns, range(1, len(records) + 1), "decimal", header=header)
 

@@ -42,8 +42,10 @@ class Grid:
         if delimited:
             named = {name: unguarded(column) for name, column in named.items()}
         cells = pl.DataFrame({**named, "row": pl.Series(rows, dtype=pl.Int64)})
-        filled = pl.any_horizontal(pl.lit(False), *(pl.col(name).is_not_null() for name in named))
-        return cls(cells.filter(filled), point, header, delimited)
+        filled = cells["row"].is_null()
+        for column in named.values():
+            filled |= column.is_not_null()
+        return cls(cells.filter(filled).rechunk(), point, header, delimited)
 
     def head(self) -> list[list[str]]:
         """The rows that may be the header."""
@@ -54,7 +56,7 @@ class Grid:
 
 def _tidy(cells: pl.Series) -> pl.Series:
     """Text that looks the same becomes the same, and an empty cell is null."""
-    if cells.dtype != pl.String:
+    if cells.dtype != pl.String or not cells.count():
         return cells
     if cells.str.contains(r"[^ -~]").any():
         invisible = {"\xa0": " ", "\u202f": " ", "\u200b": "", "\ufeff": "", "\x00": ""}

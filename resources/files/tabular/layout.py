@@ -53,6 +53,19 @@ class Layout:
     percent: list[Area] = field(default_factory=list)
 
 
+@dataclass
+class Extent:
+    """How far a sheet's values reach from A1, and how many characters they hold."""
+
+    sheet: str
+    rows: int = 0
+    columns: int = 0
+    characters: int = 0
+
+    def include(self, row: int, column: int) -> None:
+        self.rows, self.columns = max(self.rows, row), max(self.columns, column)
+
+
 def _letters(column: int) -> str:
     before, last = divmod(column - 1, 26)
     return (_letters(before) if before else "") + chr(65 + last)

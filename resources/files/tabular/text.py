@@ -2,10 +2,12 @@
 
 import codecs
 import gzip
+import io
 import json
 import logging
 import re
 import zlib
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +16,7 @@ from tradewind.errors import InputError
 
 from .. import limits
 
+_CHARACTERS_AT_ONCE = 1 << 20
 _GZIP = b"\x1f\x8b"
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -37,33 +40,40 @@ def read_bytes(path: Path, size: int | None = None) -> bytes:
             if size is not None:
                 return (gzip.GzipFile(fileobj=file) if packed else file).read(size)
             limits.check_document(path, path.stat().st_size)
-            return _unpack(path, gzip.GzipFile(fileobj=file)) if packed else file.read()
+            return limits.read_whole(path, gzip.GzipFile(fileobj=file) if packed else file)
     except (gzip.BadGzipFile, EOFError, zlib.error) as error:
         raise InputError(path, f"is a damaged or truncated gzip file ({error})") from error
     except OSError as error:
         raise InputError(path, f"cannot be read ({error.strerror})") from error
 
 
-def _unpack(path: Path, stream: gzip.GzipFile) -> bytes:
-    # A gzip file does not state its size reliably. Measuring first costs time, but no memory.
-    size = 0
-    while chunk := stream.read(1 << 22):
-        size += len(chunk)
-        limits.check_document(path, size)
-    stream.rewind()
-    return stream.read()
-
-
 def read_text(path: Path, *, encoding: str | None = None, coverage: Coverage | None = None) -> str:
     """`encoding` is the code page that the publisher is known to use when the file is not Unicode."""
-    text = _decode(path, read_bytes(path), encoding, coverage).lstrip("\ufeff")
+    return _text_of(path, read_bytes(path), encoding, coverage)
+
+
+def lines_of(text: str) -> Iterator[str]:
+    """With their ends. One `StringIO` of it all would take four bytes for each character."""
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start + _CHARACTERS_AT_ONCE) + 1 or len(text)
+        yield from io.StringIO(text[start:end], newline="")
+        start = end
+
+
+def _text_of(path: Path, raw: bytes, encoding: str | None = None, coverage: Coverage | None = None) -> str:
+    limits.check_count(path, max(raw.count(b"\n"), raw.count(b"\r")), "lines", 2)
+    text = _decode(path, raw, encoding, coverage).lstrip("\ufeff")
     fenced = _FENCE.match(text)  # as copied from a chat or a README
     return fenced[1] + fenced[2] if fenced else text
 
 
 def read_json(path: Path) -> Any:
-    text = read_text(path)
-    if not text.strip():
+    raw = read_bytes(path)
+    limits.check_markup(path, raw)
+    text = _text_of(path, raw)
+    del raw
+    if not text or text.isspace():
         raise InputError(path, "is empty")
     try:
         return json.loads(text, object_pairs_hook=lambda pairs: _without_repeats(path, pairs))

@@ -1,8 +1,6 @@
 """Choosing a sheet, and giving its cells the values that they show."""
 
 import logging
-import re
-import zipfile
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from dataclasses import replace
@@ -20,10 +18,9 @@ from ..fields import column_key
 from ..grid import Grid
 from ..layout import FAILED, UNCALCULATED, Area, Layout
 from ..text import read_bytes
+from .extents import check_extents
 from .ods import CONTENT, ods_layout
 from .xlsx import WORKBOOK, xlsx_layout
-
-_CELL_NAME = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)([0-9]+)"[^>]*(?<!/)>')
 
 
 def sheet_names(path: Path) -> list[str]:
@@ -56,28 +53,12 @@ def _found(grid: Grid, headings: Collection[str]) -> int:
 
 
 def _open(path: Path) -> fastexcel.ExcelReader:
-    content = path.read_bytes()
-    if content.startswith(b"PK"):
-        with limits.open_zip(path, limits.MAX_DOCUMENT_BYTES) as archive:
-            _check_extents(path, archive)
     try:
-        return fastexcel.read_excel(content)
-    except fastexcel.FastExcelError as error:
+        check_extents(path)
+        return fastexcel.read_excel(read_bytes(path))
+    except (fastexcel.FastExcelError, ValueError) as error:
         cause = "is no workbook that can be read: it is damaged, locked, or an archive to unpack first"
         raise InputError(path, cause) from error
-
-
-def _check_extents(path: Path, archive: zipfile.ZipFile) -> None:
-    """A sheet is loaded as a dense rectangle, which one stray far-off cell can make enormous."""
-    for name in archive.namelist():
-        if name.startswith("xl/worksheets/") and name.endswith(".xml"):
-            cells = _CELL_NAME.findall(archive.read(name))
-            letters = max((cell[0] for cell in cells), key=lambda text: (len(text), text), default=b"A")
-            width = Area.parse(f"{letters.decode()}1").left
-            height = max((int(cell[1]) for cell in cells), default=0)
-            if width * height > limits.MAX_SHEET_CELLS:
-                cause = f"a sheet reaches column {letters.decode()} and row {height:,}"
-                raise InputError(path, f"{cause}; the limit is {limits.MAX_SHEET_CELLS:,} cells")
 
 
 def _sheet_grid(path: Path, book: fastexcel.ExcelReader, name: str) -> Grid:
@@ -85,9 +66,7 @@ def _sheet_grid(path: Path, book: fastexcel.ExcelReader, name: str) -> Grid:
     valueless = layout.uncalculated + layout.failed
     height = max([*map(len, columns), *(area.bottom for area in valueless)], default=0)
     width = max([len(columns), *(area.right for area in valueless)])
-    if width * height > limits.MAX_SHEET_CELLS:
-        cause = f"reaches cell {Area.cell(height, width)}; the limit is {limits.MAX_SHEET_CELLS:,} cells"
-        raise InputError(path, cause, f"sheet {name}")
+    limits.check_table(path, height, width, f"sheet {name}")
     columns += [pl.Series(dtype=pl.String)] * (width - len(columns))
     columns = [column.extend_constant(None, height - len(column)) for column in columns]
     merged = [
@@ -95,6 +74,8 @@ def _sheet_grid(path: Path, book: fastexcel.ExcelReader, name: str) -> Grid:
         for area in layout.merged
         if area.top <= height and area.left <= width
     ]
+    marked = sum(len(area.rows) * len(area.columns) for area in (*merged, *valueless))
+    limits.check_count(path, marked, "cells that are merged, or formulas without a value", 10)
     layout = replace(layout, merged=merged)
     grid = Grid.of(_as_shown(columns, layout, name), range(1, height + 1), "decimal")
     return replace(grid, sheet=name, layout=layout)
@@ -124,8 +105,8 @@ def _layout(path: Path, name: str) -> Layout:
         if not read_bytes(path, 2).startswith(b"PK"):
             from .xls import xls_layout  # rarely needed
 
-            return xls_layout(path.read_bytes(), name)
-        with limits.open_zip(path, limits.MAX_DOCUMENT_BYTES) as archive:
+            return xls_layout(read_bytes(path), name)
+        with limits.open_zip(path) as archive:
             if WORKBOOK in archive.namelist():
                 return xlsx_layout(archive, name)
             if CONTENT in archive.namelist():
@@ -161,5 +142,7 @@ def _as_shown(columns: list[pl.Series], layout: Layout, sheet: str) -> list[pl.S
 
 def _exact(text: pl.Series, number: pl.Series) -> pl.Series:
     """fastexcel rounds a number to nine decimals when it gives it as text."""
+    if not number.count():
+        return text
     rounded = (text.cast(pl.Float64, strict=False) != number).fill_null(False)
     return number.cast(pl.String).zip_with(rounded, text)

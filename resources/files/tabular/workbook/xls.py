@@ -3,26 +3,45 @@
 import struct
 from collections.abc import Iterator
 from io import StringIO
+from typing import Any
 
 import xlrd
 from xlrd.biffh import XLRDError
 from xlrd.compdoc import CompDoc, CompDocError
 
-from ..layout import Area, Layout, shows_percent
+from ..layout import Area, Extent, Layout, shows_percent
 
+_DAMAGE = (XLRDError, CompDocError, struct.error, AssertionError)
 _FORMULA, _END_OF_SHEET, _SHEET_ENTRY, _START_OF_SHEET = 0x06, 0x0A, 0x85, 0x809
 
 
-def xls_layout(content: bytes, name: str) -> Layout:
-    remarks = StringIO()  # xlrd would print them among the results
+def xls_extents(content: bytes) -> Iterator[Extent]:
     try:
-        book = xlrd.open_workbook(file_contents=content, formatting_info=True, logfile=remarks)
+        book = _book(content)
+        for name in book.sheet_names():
+            sheet = book.sheet_by_name(name)
+            values = (value for row in range(sheet.nrows) for value in sheet.row_values(row))
+            yield Extent(name, sheet.nrows, sheet.ncols, sum(len(v) for v in values if isinstance(v, str)))
+            book.unload_sheet(name)
+    except (*_DAMAGE, LookupError) as error:
+        raise ValueError(error) from error
+
+
+def _book(content: bytes, *, formatting_info: bool = False) -> xlrd.Book:
+    """Without a log of its own, xlrd would print its remarks among the results."""
+    sparing: dict[str, Any] = {"on_demand": True, "ragged_rows": True, "logfile": StringIO()}
+    return xlrd.open_workbook(file_contents=content, formatting_info=formatting_info, **sparing)
+
+
+def xls_layout(content: bytes, name: str) -> Layout:
+    try:
+        book = _book(content, formatting_info=True)
         if name not in book.sheet_names():  # a chart
             return Layout()
-        sheet, document = book.sheet_by_name(name), CompDoc(content, logfile=remarks)
+        sheet, document = book.sheet_by_name(name), CompDoc(content, logfile=StringIO())
         stream = document.get_named_stream("Workbook") or document.get_named_stream("Book") or content
         blank_formulas = list(_blank_formulas(stream, book.sheet_names().index(name)))
-    except (XLRDError, CompDocError, struct.error, AssertionError) as error:
+    except _DAMAGE as error:
         raise ValueError(error) from error
     formats = {key for key, entry in book.format_map.items() if shows_percent(entry.format_str or "")}
     styles = {number for number, style in enumerate(book.xf_list) if style.format_key in formats}
