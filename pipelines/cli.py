@@ -1,5 +1,7 @@
 """The `tradewind` command."""
 
+import atexit
+import gc
 import os
 import sys
 from importlib import import_module
@@ -57,14 +59,19 @@ def main() -> None:
     # Read when polars is first imported. Huge pages, kept for a while, spare a large build many page faults.
     os.environ.setdefault("POLARS_THP", "1")
     os.environ.setdefault("_RJEM_MALLOC_CONF", "dirty_decay_ms:10000")
+    gc.set_threshold(20_000)  # imports make many objects and no garbage
+    atexit.register(gc.freeze)  # or Python would go through them all once more as it ends
     for stream in (sys.stdout, sys.stderr):
-        stream.reconfigure(encoding="utf-8")  # pyright: ignore[reportAttributeAccessIssue]
+        stream.reconfigure(encoding="utf-8", errors="replace")  # pyright: ignore[reportAttributeAccessIssue]
     try:
         command = typer.main.get_command(build_app())
         _hide_flag_types(command)
         command(prog_name="tradewind")
     except TradewindError as error:
         print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)
+    except MemoryError:
+        print("Error: the memory ran out. Stored results are unchanged.", file=sys.stderr)
         sys.exit(2)
     except OSError as error:
         print(f"Error: {error.filename or 'input or output'}: {error.strerror or error}", file=sys.stderr)

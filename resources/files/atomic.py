@@ -8,10 +8,13 @@ from pathlib import Path
 from typing import TypeVar
 from uuid import uuid4
 
+from .paths import check_new_name
+
 Result = TypeVar("Result")
 
 DRAFT = r"\.(?:{})\.[0-9a-f]{{8}}\.tmp"
 """The pattern of a draft's name, given that of its target."""
+_NAME_IN_DRAFT = 60  # so that the longest name that a target may have still leaves room
 _PAUSES_SECONDS = (0.01, 0.05, 0.2, 0.5, 1.0) if os.name == "nt" else ()
 
 
@@ -28,7 +31,8 @@ def patiently(action: Callable[[], Result]) -> Result:
 @contextmanager
 def replacing(target: Path) -> Iterator[Path]:
     """Yield a path to write to; it takes the place of `target` only if the block succeeds."""
-    draft = target.with_name(f".{target.name}.{uuid4().hex[:8]}.tmp")
+    check_new_name(target)
+    draft = target.with_name(f".{target.name[:_NAME_IN_DRAFT]}.{uuid4().hex[:8]}.tmp")
     try:
         yield draft
         with draft.open("rb+") as written:

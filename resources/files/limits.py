@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from gzip import GzipFile
 from os import PathLike
 from pathlib import Path
-from typing import IO, AnyStr
+from typing import IO, AnyStr, Protocol, TypeVar
 
 from tradewind.errors import InputError, TradewindError
 
@@ -35,6 +35,13 @@ _ENTITY = re.compile(rb"<\x00?!\x00?E\x00?N\x00?T\x00?I\x00?T\x00?Y")  # in UTF-
 _MARKUP = re.compile(rb"[\s\x00\xef\xbb\xbf\xfe\xff]*+([<\[{])")  # after any byte order mark
 _READABLE = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED, zipfile.ZIP_BZIP2, zipfile.ZIP_LZMA)
 _DAMAGED = "is a damaged or truncated archive ({}); download or copy it again"
+
+
+_Text = TypeVar("_Text", covariant=True)
+
+
+class _Lines(Protocol[_Text]):
+    def readline(self, size: int, /) -> _Text: ...
 
 
 def check_archive(path: str | PathLike[str], members: int, size: int) -> None:
@@ -84,7 +91,7 @@ def read_whole(path: str | PathLike[str], stream: IO[bytes] | GzipFile) -> bytes
     return b"".join(chunks)
 
 
-def read_line(path: str | PathLike[str], stream: IO[AnyStr]) -> AnyStr:
+def read_line(path: str | PathLike[str], stream: _Lines[AnyStr]) -> AnyStr:
     """Empty at the end of the stream."""
     line = stream.readline((limit := scaled(MAX_LINE_BYTES)) + 1)
     if len(line) > limit:

@@ -21,7 +21,7 @@ def read_parquet(path: Path, rows: int | None = None) -> pl.DataFrame:
         limits.check_count(path, sum(chunk.num_values for chunk in chunks), "values")
         limits.check_document(path, sum(chunk.total_uncompressed_size for chunk in chunks))
         _check_unshared(path, file, chunks)
-        frame = pl.read_parquet(path, n_rows=rows, glob=False)
+        frame = pl.read_parquet(path.absolute(), n_rows=rows, glob=False)
     check_texts(path, frame)
     return frame
 

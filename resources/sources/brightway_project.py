@@ -11,6 +11,8 @@ from typing import Any
 
 from tradewind.errors import InputError, suggestion
 
+from ..files.sqlite import read_only_uri
+
 DATABASE_FILE = Path("lci", "databases.db")
 # What plain data needs beyond pickle's own types. NumPy's numbers are common in imported databases.
 _HARMLESS = {
@@ -44,7 +46,7 @@ def load_pickle(content: bytes, source: Path) -> Any:
 @contextmanager
 def reading(file: Path) -> Iterator[sqlite3.Connection]:
     try:
-        with closing(sqlite3.connect(f"{file.as_uri()}?mode=ro", uri=True, timeout=30)) as database:
+        with closing(sqlite3.connect(read_only_uri(file.absolute()), uri=True, timeout=30)) as database:
             yield database
     except sqlite3.Error as error:
         raise InputError(file, f"cannot be read as a Brightway database ({error})") from error

@@ -11,6 +11,7 @@ from tradewind.coverage import Coverage
 from tradewind.errors import InputError
 from tradewind.model.faults import Faults
 
+from ..files.paths import expanded
 from ..files.tabular import Field, column_key, parse_numbers, read_table
 from ..files.tabular.formats import read_grid
 from ..files.tabular.grid import HEAD_ROWS, Grid
@@ -48,7 +49,7 @@ class ModelRows(NamedTuple):
 
 def read_model(source: ModelSource, name: str | None, coverage: Coverage) -> ModelRows:
     if isinstance(source, str | PathLike):
-        file = Path(source).expanduser()
+        file = expanded(source)
         label, name = str(file), name or file.stem
         point = read_grid(file, _HEADINGS, coverage=Coverage(), rows=HEAD_ROWS).point
         table = read_table(file, _FIELDS, coverage=coverage)

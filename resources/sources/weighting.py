@@ -12,6 +12,7 @@ import polars as pl
 from tradewind.errors import InputError
 from tradewind.lca.weighting import WeightingSet
 
+from ..files.paths import expanded
 from ..files.tabular import Field, read_table
 
 _EF31 = r"(?i)\b(EF|Environmental Footprint)[ _-]?v?3[._]?1"
@@ -25,7 +26,7 @@ _FIELDS = [
 
 
 def read_weighting(name: Path | str) -> WeightingSet:
-    file = Path(name).expanduser()
+    file = expanded(name)
     if not file.is_file():
         if not re.fullmatch(_EF31, str(name)):
             raise InputError(name, "is neither a file nor the built-in weighting set, 'EF 3.1'")

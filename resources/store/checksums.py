@@ -10,6 +10,7 @@ from tradewind.errors import InputError
 
 from ..files.atomic import replacing
 from ..files.hidden import is_hidden
+from ..files.paths import check_unicode
 from .manifest import digest
 
 # Some file systems count time in steps this coarse, so a younger file may change again unnoticed.
@@ -26,6 +27,7 @@ class Checksums:
 
     def of(self, path: Path) -> str:
         """Of a file's content, or of the names and content of all that a folder holds."""
+        check_unicode(path)
         try:
             if not path.is_dir():
                 return self._of_file(path)
@@ -46,6 +48,7 @@ class Checksums:
             return known[-1]
         with file.open("rb") as content:
             checksum = hashlib.file_digest(content, "sha256").hexdigest()
-        if time.time_ns() - status.st_ctime_ns > _SETTLED_AFTER_NS:
+        changed_at = max(status.st_mtime_ns, status.st_ctime_ns)  # on Windows, the second is the file's birth
+        if time.time_ns() - changed_at > _SETTLED_AFTER_NS:
             self._known[str(file)] = [*state, checksum]
         return checksum

@@ -13,6 +13,7 @@ from tradewind.errors import StoreError
 from tradewind.tables import Table, all_tables
 
 from ..files.atomic import DRAFT, replacing
+from ..files.paths import check_unicode, expanded
 from .catalog import CATALOG, catalog_stamp, has_outside_readers, write_catalog
 from .lease import LEASE, hold_lease, without_readers
 from .manifest import FORMAT_VERSION, MANIFEST, Manifest, Record, digest, record_id
@@ -28,7 +29,8 @@ _OURS_AT_THE_TOP = re.compile(
 
 class StoreWriter:
     def __init__(self, directory: Path | str) -> None:
-        self.root = Path(directory).expanduser().resolve()
+        self.root = expanded(directory).resolve()
+        check_unicode(self.root)
 
     def create(self) -> Manifest:
         """Make an empty store unless there is one. A folder that holds other things is left alone."""

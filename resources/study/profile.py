@@ -15,6 +15,7 @@ from tradewind.regionalize.originals import Originals
 from tradewind.regionalize.profile import Profile
 from tradewind.tables.system import PROFILE
 
+from ..files.paths import expanded
 from ..files.tabular import read_json
 from ..store import Snapshot
 from . import Study
@@ -107,7 +108,7 @@ def _find(name: str, named_in: Path, key: str) -> Path:
     built_in = {file.stem: file for file in sorted(BUILT_IN.glob("*.toml"))}
     if name in built_in:
         return built_in[name]
-    for file in (named_in.parent / Path(name).expanduser(), Path(name)):
+    for file in (named_in.parent / expanded(name), Path(name)):
         if file.is_file():
             return file.resolve()
     cause = f"{name!r} is neither a file nor a built-in profile ({', '.join(built_in)})."
@@ -118,7 +119,7 @@ def _with_absolute_paths(document: dict[str, Any], file: Path) -> dict[str, Any]
     def absolute(name: str) -> str:
         if name.startswith(_CURATED):
             return str(curated_path(name.removeprefix(_CURATED), f"The profile {file.stem}"))
-        return str((file.parent / Path(name).expanduser()).resolve())
+        return str((file.parent / expanded(name)).resolve())
 
     keys = [key for key in _FILE_KEYS if isinstance(document.get(key), str)]
     paths: dict[str, Any] = {key: absolute(document[key]) for key in keys}

@@ -18,6 +18,7 @@ from tradewind.tables.food import (
     INGREDIENT_TABLES,
 )
 
+from ...files.paths import expanded
 from ...sources.food.files import ingredient_files
 from ...sources.food.ingredients import read_ingredients
 from ...store import Snapshot, open_snapshot
@@ -45,7 +46,7 @@ def open_table(
 
     The last few are kept while their files stay as they are, since one call estimates one product.
     """
-    path = Path(ingredients).expanduser().resolve() if ingredients else None
+    path = expanded(ingredients).resolve() if ingredients else None
     if store is None:
         return _opened(path or EXAMPLE_TABLE, None, method, _stamps(ingredient_files(path or EXAMPLE_TABLE)))
     with open_snapshot(store) as snapshot:

@@ -1,5 +1,6 @@
 """The arrays from which bw2calc builds its matrices."""
 
+import re
 import shutil
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,6 +10,8 @@ from uuid import uuid4
 import bw_processing
 import numpy as np
 import polars as pl
+from fsspec.core import OpenFile
+from fsspec.implementations.local import LocalFileSystem
 from fsspec.implementations.zip import ZipFileSystem
 from numpy.typing import NDArray
 
@@ -94,7 +97,7 @@ def write_folder(extract: Extract, folder: Path, *, replace: bool) -> None:
     """Everything is written beside `folder` first, and then takes its place."""
     folder = folder.resolve()
     present = {file.name for file in folder.iterdir()} if folder.exists() else set()
-    if any(name not in _OUR_FILES and not name.startswith("method-") for name in present):
+    if any(name not in _OUR_FILES and not re.fullmatch(r"method-\d+\.zip", name) for name in present):
         raise InputError(folder, "holds other files than an export; choose another folder")
     if present and not replace:
         raise InputError(
@@ -153,7 +156,8 @@ def _distributions(edges: pl.DataFrame, sources: pl.DataFrame | None, amounts: N
 
 
 def _package(file: Path) -> Any:
-    return bw_processing.create_datapackage(fs=ZipFileSystem(str(file), mode="w"), sum_intra_duplicates=True)
+    target: Any = OpenFile(LocalFileSystem(), str(file.absolute()), "wb")  # a text would be read as a pattern
+    return bw_processing.create_datapackage(fs=ZipFileSystem(target, mode="w"), sum_intra_duplicates=True)
 
 
 def _add(package: Any, matrix: str, rows: NDArray, columns: NDArray, amounts: NDArray, **more: Any) -> None:

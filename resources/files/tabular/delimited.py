@@ -3,8 +3,10 @@
 import csv
 import io
 import re
+from array import array
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
+from functools import partial
 from itertools import islice, zip_longest
 from pathlib import Path
 
@@ -19,7 +21,7 @@ from .text import lines_of
 
 _SEPARATORS = "\t;,|"
 _DECLARED = re.compile(r'"?sep=(.)"?[ \t;,]*(?=[\r\n])', re.IGNORECASE)
-_SAMPLE, _ROWS_AT_ONCE = 1 << 16, 50_000
+_SAMPLE, _ROWS_AT_ONCE = 1 << 16, 10_000
 
 
 def delimited_grid(path: Path, text: str, headings: Collection[str], rows: int | None) -> Grid:
@@ -27,7 +29,7 @@ def delimited_grid(path: Path, text: str, headings: Collection[str], rows: int |
     if declared := _DECLARED.match(text):
         separator, text = declared[1], text[declared.end() :]
     else:
-        separator = max(_SEPARATORS, key=lambda candidate: _fitness(text[:_SAMPLE], candidate, headings))
+        separator = max(_SEPARATORS, key=partial(_fitness, text[:_SAMPLE], headings=headings))
     limits.check_count(path, text.count(separator), "cells")
     columns, lines = _columns(path, islice(_records(path, text, separator), rows))
     del text  # which can take more memory than the table
@@ -36,10 +38,10 @@ def delimited_grid(path: Path, text: str, headings: Collection[str], rows: int |
     return Grid.of(columns, lines, point, delimited=True)
 
 
-def _columns(path: Path, records: Iterator[tuple[int, list[str]]]) -> tuple[list[pl.Series], list[int]]:
+def _columns(path: Path, records: Iterator[tuple[int, list[str]]]) -> tuple[list[pl.Series], Sequence[int]]:
     """And the line of each row. A batch at a time, since a cell takes five times the memory in Python."""
     columns: list[pl.Series] = []
-    lines: list[int] = []
+    lines = array("q")
     while batch := list(islice(records, _ROWS_AT_ONCE)):
         cells = [record for _, record in batch]
         if (width := max(map(len, cells))) > limits.MAX_COLUMNS:  # a spreadsheet pads up to its last column
@@ -49,7 +51,7 @@ def _columns(path: Path, records: Iterator[tuple[int, list[str]]]) -> tuple[list
         columns += (_empty(len(lines)) for _ in range(width - len(columns)))
         for column, more in zip_longest(columns, zip_longest(*cells)):
             column.append(pl.Series(more, dtype=pl.String) if more else _empty(len(batch)))
-        lines += (line for line, _ in batch)
+        lines.extend(line for line, _ in batch)
     return columns, lines
 
 

@@ -18,6 +18,8 @@ from scipy.sparse import csr_array
 from tradewind.freight.atlas import Countries, Seaways, route_facts
 from tradewind.freight.sphere import unit_vectors
 
+from ...files.sqlite import read_only_uri
+
 _ENVELOPE_BYTES = (0, 32, 48, 48, 64)
 _ICEBOUND = "northwest"
 
@@ -36,7 +38,7 @@ def _countries() -> Countries:
     data = _data_of("constructive_geometries")
     places = dict(json.loads((data / "faces.json").read_bytes())["data"])
     areas = json.loads((data / "areas.json").read_bytes())
-    with closing(sqlite3.connect(f"{(data / 'faces.gpkg').as_uri()}?immutable=1", uri=True)) as package:
+    with closing(sqlite3.connect(f"{read_only_uri(data / 'faces.gpkg')}&immutable=1", uri=True)) as package:
         rings = {face: _rings(blob) for face, blob in package.execute("SELECT id, geom FROM all_faces")}
 
     codes = sorted(code for code in places if len(code) == 2)

@@ -11,6 +11,7 @@ from tradewind.places import place_code
 from tradewind.places.geography import GLOBAL
 
 from ...files.tabular import read_json
+from ...files.tabular.text import read_bytes
 from ...study import Study
 from ...study.keys.impact import Method
 from ..brightway_project import DATABASE_FILE, load_pickle, project_folder, reading
@@ -113,7 +114,7 @@ def databases_in_use(study: Study) -> set[str]:
 def _factors(category: _Category, keys: dict[int, tuple]) -> list[tuple]:
     about = category[1:]
     rows: list[tuple] = [(*about, None, None, None, 0.0)]  # so that an empty category is listed
-    for flow, amount, *place in load_pickle(category.file.read_bytes(), category.file):
+    for flow, amount, *place in load_pickle(read_bytes(category.file), category.file):
         key = flow if isinstance(flow, tuple | list) else keys.get(flow, (None, None))
         location = place[0] if place else None
         location = location[-1] if isinstance(location, tuple | list) else location

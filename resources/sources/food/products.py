@@ -22,11 +22,13 @@ import polars as pl
 from tradewind.errors import InputError, ProductError
 
 from ...files.hidden import visible_in
+from ...files.limits import read_line
 from ...files.tabular import read_json, read_text
 from ...files.tabular.text import read_bytes
 from .product_tables import TABLE_SUFFIXES, lists_products, read_product_table
 
 _SUFFIXES = (".json", ".jsonl", ".ndjson", ".parquet")
+_LINES = {".jsonl", ".ndjson"}
 _STREAM_FROM = 20_000_000
 _ROWS_AT_ONCE = 5000
 _MARK_EVERY = 1000
@@ -149,7 +151,7 @@ def _is_table_of_products(saved: _Saved) -> bool:
 def _count(saved: _Saved) -> int:
     if _is_parquet(path := saved.path):
         with _reading(path):
-            return pl.scan_parquet(path, glob=False).select(pl.len()).collect().item()
+            return pl.scan_parquet(path.absolute(), glob=False).select(pl.len()).collect().item()
     return _marks(saved)[0] if _is_streamed(saved) else len(_records(saved))
 
 
@@ -158,13 +160,18 @@ def _is_streamed(saved: _Saved) -> bool:
     """A large file of lines is a dump, so UTF-8. A small one may have been saved by anything."""
     if saved.size < _STREAM_FROM or _plain_name(saved.path).endswith(TABLE_SUFFIXES):
         return False
-    return _has_lines(saved.path, [line for line, _ in islice(_lines(saved.path, _Mark(0, 0)), 2)])
+    try:
+        return _has_lines(saved.path, [line for line, _ in islice(_lines(saved.path, _Mark(0, 0)), 2)])
+    except InputError:
+        if _LINES.isdisjoint(map(str.casefold, saved.path.suffixes)):
+            return False  # a whole document may stand on one long line
+        raise
 
 
 def _has_lines(path: Path, first: list[_Line]) -> bool:
     """By its name, or else because a whole object fills the first line and another follows."""
     lines = [line.text.strip() for line in first]
-    if {".jsonl", ".ndjson"} & set(map(str.casefold, path.suffixes)):
+    if _LINES & set(map(str.casefold, path.suffixes)):
         return not (lines and lines[0].startswith("["))
     return len(lines) == 2 and all(line.startswith("{") and line.endswith("}") for line in lines)
 
@@ -195,7 +202,7 @@ def _marks(saved: _Saved) -> tuple[int, list[tuple[int, _Mark]]]:
 def _lines(path: Path, start: _Mark) -> Iterator[tuple[_Line, IO[str]]]:
     with _reading(path), _opened(path) as file:
         file.seek(start.position)
-        for number, text in enumerate(iter(file.readline, ""), start.lines + 1):
+        for number, text in enumerate(iter(lambda: read_line(path, file), ""), start.lines + 1):
             if not text.isspace():
                 yield _Line(number, text), file
 
@@ -249,7 +256,10 @@ def _unwrapped(document: Any) -> Any:
 
 
 def _dump(path: Path) -> pl.LazyFrame:
-    dump = pl.scan_parquet(path, glob=False)
+    from ...files.parquet import check_slices  # slow to import
+
+    check_slices(path, _COLUMNS, _ROWS_AT_ONCE)
+    dump = pl.scan_parquet(path.absolute(), glob=False)
     present = [name for name in dump.collect_schema() if name in _COLUMNS]
     if not {"ingredients", "ingredients_text"}.intersection(present):
         raise InputError(path, "has no column `ingredients`, so it is no dump of Open Food Facts")
@@ -257,11 +267,14 @@ def _dump(path: Path) -> pl.LazyFrame:
 
 
 def _parquet_products(path: Path, start: int, stop: int | None) -> Iterator[Any]:
+    from ...files.parquet import check_texts
+
     with _reading(path):
         dump, count = _dump(path), _count(_Saved.of(path))
         end = count if stop is None else min(stop, count)
         for first in range(start, end, _ROWS_AT_ONCE):
             rows = dump.slice(first, min(_ROWS_AT_ONCE, end - first)).collect()
+            check_texts(path, rows)
             yield from map(_from_row, rows.iter_rows(named=True))
 
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from tradewind.errors import InputError
 
-from ...files.limits import open_zip
+from ...files.limits import open_zip, read_line, read_whole
 
 Opener = Callable[[], IO[bytes]]
 
@@ -29,7 +29,7 @@ def archive_ratios(path: Path, products: Collection[str]) -> pl.DataFrame:
         else:
             with tables["x.txt"]() as stream:
                 output = (
-                    pl.read_csv(stream.read(), separator="\t", infer_schema_length=None)
+                    pl.read_csv(read_whole(path, stream), separator="\t", infer_schema_length=None)
                     .to_series(2)
                     .to_numpy()
                 )
@@ -51,8 +51,8 @@ def _uses(
     path: Path, name: str, tables: dict[str, Opener], products: Collection[str], scale: NDArray | float = 1.0
 ) -> Iterator[tuple[str, str, float, float]]:
     with tables[name]() as stream:
-        regions = np.array(stream.readline().decode(errors="replace").rstrip("\r\n").split("\t")[2:])
-        for number, line in enumerate(stream, 2):
+        regions = np.array(read_line(path, stream).decode(errors="replace").rstrip("\r\n").split("\t")[2:])
+        for number, line in enumerate(iter(lambda: read_line(path, stream), b""), 2):
             *labels, cells = line.split(b"\t", 2)
             region, product = (*(label.decode(errors="replace").strip('"') for label in labels), "", "")[:2]
             if product not in products:

@@ -16,6 +16,7 @@ from tradewind.places.geography import ROW
 from tradewind.tables.trade import PREPARED_PRODUCTION
 from tradewind.trade.flows import merged_flows
 
+from ...files.sqlite import read_only_uri
 from ...study.keys.trade import TradeSettings
 from .baci.release import last_years
 from .bilateral import years_table
@@ -96,7 +97,7 @@ def _select(path: Path, table: str, names: list[str]) -> pl.DataFrame:
     """Straight into Arrow, a slice on each core."""
     from adbc_driver_sqlite import dbapi
 
-    address = f"{path.as_uri()}?mode=ro"
+    address = read_only_uri(path.absolute())
     columns = ", ".join(f"{_COLUMNS[name]} AS {name}" for name in names)
     query = f'SELECT {columns} FROM "{table}" AS t WHERE rowid > {{}} AND rowid <= {{}}'
     types = {name: {"year": pl.Int64, "tonnes": pl.Float64}.get(name, pl.String) for name in names}

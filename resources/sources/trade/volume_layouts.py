@@ -10,7 +10,7 @@ from tradewind.coverage import Coverage
 from tradewind.errors import InputError
 from tradewind.places import numeric_codes
 
-from ...files.limits import open_zip
+from ...files.limits import check_table, open_zip, read_line
 from ...files.tabular import Field, column_key, parse_numbers, read_header, read_table
 from .columns import HS_ALIASES
 from .quantities import read_quantities
@@ -103,10 +103,11 @@ def _faostat_bulk(path: Path, wanted: pl.Expr) -> pl.DataFrame:
             raise InputError(path, "holds no file named like FAOSTAT's ..._All_Data_(Normalized).csv")
         parts, row = [], 2
         with archive.open(member) as stream:
-            header = stream.readline()
+            header = read_line(path, stream)
             names = next(csv.reader([header.decode("utf-8-sig", errors="replace")]), [])
+            check_table(path, 1, len(names))
             columns = [*_FAOSTAT, *(name for name in _FAOSTAT_CODES if name in names)]
-            while block := stream.read(2**25) + stream.readline():
+            while block := stream.read(2**25) + read_line(path, stream):
                 try:
                     rows = pl.read_csv(
                         header + block, columns=columns, infer_schema=False, encoding="utf8-lossy"

@@ -5,6 +5,8 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, PlainSerializer, ValidationInfo
 
+from ...files.paths import expanded
+
 
 class Section(BaseModel):
     """A table of the study file. The docstring under each field is its entry in the reference."""
@@ -14,7 +16,7 @@ class Section(BaseModel):
 
 def beside_file(path: Path | str, info: ValidationInfo) -> Path:
     """A relative path starts at the file that gives it, or, from `--set`, at the working directory."""
-    path = Path(path).expanduser()
+    path = expanded(path)
     context = info.context or {}
     beside = context.get("folder", Path.cwd()) / path
     typed = context.get("typed_paths", {}).get(path)

@@ -5,16 +5,21 @@ import random
 import struct
 import zipfile
 
+import polars as pl
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 import xlsxwriter
 
 from tests.resources.files.books import WRITERS, as_ods, with_xlsxwriter
+from tradewind.coverage import Coverage
 from tradewind.errors import InputError, TradewindError
 from tradewind.resources.files import limits
 from tradewind.resources.files.archive import Members, member_names
 from tradewind.resources.files.tabular import delimited, lines_of, read_cells, read_text, text
+from tradewind.resources.sources.food import products
+from tradewind.resources.sources.trade.baci.release import Release
+from tradewind.resources.sources.trade.baci.year import read_year
 
 
 @pytest.fixture
@@ -243,3 +248,25 @@ def test_links_that_lead_back_up_a_folder_are_not_followed(tmp_path):
     for name in ("one", "two"):
         (tmp_path / name).symlink_to(tmp_path)
     assert member_names(tmp_path) == ["a.csv"]
+
+
+def test_readers_that_go_line_by_line_refuse_an_endless_one(tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_LINE_BYTES", 100)
+    monkeypatch.setattr(products, "_STREAM_FROM", 0)
+    product = json.dumps({"code": "1" * 100})
+    (tmp_path / "a.jsonl").write_text(product)
+    with pytest.raises(InputError, match="the limit for one line"):
+        list(products.read_products(tmp_path / "a.jsonl"))
+    (tmp_path / "a.json").write_text(f"[{product}]")
+    assert len(list(products.read_products(tmp_path / "a.json"))) == 1
+    (tmp_path / "BACI_HS92_Y2020_V1.csv").write_text("t,i,j,k,v,q" + "," * 100)
+    with pytest.raises(InputError, match="the limit for one line"):
+        read_year(Release.at(tmp_path), 2020, {"760110"}, Coverage())
+
+
+def test_a_dump_of_products_is_measured_a_slice_at_a_time(tmp_path, small_limits, monkeypatch):
+    pl.DataFrame({"ingredients_text": LONG}).write_parquet(tmp_path / "a.parquet")
+    with pytest.raises(InputError, match="one document"):
+        list(products.read_products(tmp_path / "a.parquet"))
+    monkeypatch.setattr(products, "_ROWS_AT_ONCE", 50)
+    assert len(list(products.read_products(tmp_path / "a.parquet"))) == len(LONG)

@@ -1,6 +1,5 @@
 """Dagster's history opens whatever state it was left in, and wherever the store lies."""
 
-import random
 import shutil
 import sqlite3
 from contextlib import closing
@@ -11,6 +10,7 @@ import polars as pl
 import pytest
 import sqlalchemy
 
+from tests.odd_names import PIECES, odd_names
 from tradewind.resources.files.sqlite import read_only_uri
 from tradewind.resources.files.tabular import Field, read_table
 from tradewind.resources.store import StoreWriter, history, open_snapshot
@@ -18,34 +18,6 @@ from tradewind.resources.store.connections import reusing_connections
 from tradewind.resources.store.history import open_instance
 from tradewind.resources.study import load_study
 from tradewind.tables.trade import COMMODITIES
-
-PIECES = [
-    "[1]",
-    "?",
-    "*",
-    "%41",
-    "#",
-    " ",
-    "'",
-    '"',
-    "$HOME",
-    "{a,b}",
-    "a=1",
-    "é",
-    "🌍",
-    ";",
-    "&",
-    "~",
-    "@",
-    ":",
-    "\\",
-]
-
-
-def odd_names(count):
-    """Every piece occurs in some name."""
-    pieces = random.Random(18).sample(PIECES, len(PIECES))
-    return [f"st{''.join(pieces[start::count])}e" for start in range(count)]
 
 
 @pytest.fixture(autouse=True)

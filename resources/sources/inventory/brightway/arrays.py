@@ -11,7 +11,7 @@ import polars as pl
 
 from tradewind.errors import InputError
 
-from ....files.limits import open_zip
+from ....files.limits import check_document, open_zip
 from ...brightway_project import name_mark
 from .graph import EDGES
 
@@ -52,6 +52,7 @@ def _groups(file: Path) -> dict[tuple[str, str], dict[str, np.ndarray]]:
                 continue
             if part["kind"] not in _KINDS or part["category"] != "vector" or part["format"] != "npy":
                 raise InputError(file, f"holds {part['name']}, a kind of array that is not read")
+            check_document(file, archive.getinfo(part["path"]).file_size)
             array = np.load(io.BytesIO(archive.read(part["path"])), allow_pickle=False)
             groups[part["matrix"], part["group"]][part["kind"]] = array
     return groups

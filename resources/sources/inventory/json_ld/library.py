@@ -5,20 +5,23 @@ import io
 import re
 from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
-from typing import NamedTuple
-from zipfile import BadZipFile
+from typing import TYPE_CHECKING, NamedTuple
+from zipfile import BadZipFile, ZipFile
 
 import numpy as np
 from google.protobuf.empty_pb2 import Empty
 from google.protobuf.message import DecodeError
 from google.protobuf.unknown_fields import UnknownFieldSet
-from scipy import sparse
 
 from tradewind.errors import InputError
 from tradewind.inventory.datasets import FROM_NATURE, INPUT, REFERENCE, TO_NATURE, Dataset, Exchange
 
 from ....files.archive import open_members
+from ....files.limits import check_document
 from .catalog import compartment_of
+
+if TYPE_CHECKING:
+    from scipy.sparse import csc_array
 
 FILES = re.compile(
     r"^(?!(.*/)?dependencies/)(.*/)?(library\.json|meta\.zip|[AB]\.np[yz]|index_[AB]\.(bin|csv))$"
@@ -58,8 +61,8 @@ def library_datasets(contents: dict[str, bytes], path: Path) -> list[Dataset]:
         return []
     try:
         products, flows = sorted(_products(contents)), sorted(_flows(contents))
-        technosphere = _matrix(contents, "A", (len(products), len(products)))
-        biosphere = _matrix(contents, "B", (len(flows), len(products)))
+        technosphere = _matrix(path, contents, "A", (len(products), len(products)))
+        biosphere = _matrix(path, contents, "B", (len(flows), len(products)))
     except (DecodeError, ValueError, KeyError, IndexError, TypeError, EOFError, BadZipFile) as error:
         cause = (
             f"this library is damaged, or licensed and so encrypted ({error!r}). Give it as JSON-LD instead"
@@ -100,8 +103,12 @@ def _elementary(flow: _Flow, amount: float) -> Exchange:
     )
 
 
-def _matrix(contents: dict[str, bytes], name: str, shape: tuple[int, int]) -> sparse.csc_array:
+def _matrix(path: Path, contents: dict[str, bytes], name: str, shape: tuple[int, int]) -> "csc_array":
+    from scipy import sparse  # slow to import, and rarely needed
+
     if f"{name}.npz" in contents:
+        with ZipFile(io.BytesIO(contents[f"{name}.npz"])) as packed:
+            check_document(path / f"{name}.npz", sum(part.file_size for part in packed.infolist()))
         matrix = sparse.csc_array(sparse.load_npz(io.BytesIO(contents[f"{name}.npz"])))
     elif shape[0] or f"{name}.npy" in contents:
         matrix = sparse.csc_array(np.load(io.BytesIO(contents[f"{name}.npy"]), allow_pickle=False))
@@ -113,7 +120,7 @@ def _matrix(contents: dict[str, bytes], name: str, shape: tuple[int, int]) -> sp
     return matrix
 
 
-def _column(matrix: sparse.csc_array, column: int) -> Iterator[tuple[int, float]]:
+def _column(matrix: "csc_array", column: int) -> Iterator[tuple[int, float]]:
     span = slice(*matrix.indptr[column : column + 2])
     return zip(matrix.indices[span].tolist(), matrix.data[span].tolist(), strict=True)
 

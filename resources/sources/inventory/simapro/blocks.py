@@ -1,7 +1,6 @@
 """The text of a SimaPro CSV file, divided into blocks and their sections."""
 
 import csv
-import io
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -11,7 +10,7 @@ from typing import NamedTuple
 
 from tradewind.errors import InputError
 
-from ....files.tabular import read_text
+from ....files.tabular import lines_of, read_text
 
 PRODUCTS, TREATMENT, AVOIDED, WASTE = "Products", "Waste treatment", "Avoided products", "Waste to treatment"
 INPUTS = ("Materials/fuels", "Electricity/heat", AVOIDED, WASTE)
@@ -73,9 +72,7 @@ def read_blocks(path: Path) -> tuple[Iterator[Block], bool]:
 
 
 def _rows(text: str, separator: str, path: Path) -> Iterator[Row]:
-    reader = csv.reader(
-        io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True, strict=True
-    )
+    reader = csv.reader(lines_of(text), delimiter=separator, skipinitialspace=True, strict=True)
     line = 1
     try:
         for record in reader:

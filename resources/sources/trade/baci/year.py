@@ -16,6 +16,7 @@ from tradewind.places.geography import ROW
 from tradewind.tables.trade import WORLD_TRADE
 from tradewind.trade.flows import merged_flows
 
+from ....files.limits import check_table, read_line, read_whole
 from .release import Part, Release
 
 _BLOCK_BYTES = 16 * 2**20
@@ -93,15 +94,16 @@ def _rows_in_use(
 def _blocks(part: Part) -> Iterator[tuple[bytes, bytes]]:
     """The header with each block of whole lines. The next is unpacked while this one is parsed."""
     with part.open() as stream, ThreadPoolExecutor(1) as pool:
-        header = stream.readline().removeprefix(codecs.BOM_UTF8).lower()
+        header = read_line(str(part), stream).removeprefix(codecs.BOM_UTF8).lower()
         names = [name.strip(b'" \r\n').decode(errors="replace") for name in header.split(b",")]
+        check_table(str(part), 1, len(names), "line 1")
         if missing := [name for name in _SCHEMA if name not in names]:
             raise InputError(
                 str(part), f"lacks the columns {', '.join(missing)} of BACI's t,i,j,k,v,q", "line 1"
             )
 
         def next_block() -> bytes:
-            return stream.read(_BLOCK_BYTES) + stream.readline()
+            return stream.read(_BLOCK_BYTES) + read_line(str(part), stream)
 
         coming = pool.submit(next_block)
         while block := coming.result():
@@ -121,6 +123,7 @@ def _parsed(part: Part, header: bytes, block: bytes, line: int) -> pl.DataFrame:
     except pl.exceptions.PolarsError as error:
         lenient = pl.read_csv(
             header + block,
+            columns=list(_SCHEMA),
             infer_schema=False,
             truncate_ragged_lines=True,
             encoding="utf8-lossy",
@@ -142,7 +145,7 @@ def _countries(table: Part | None) -> dict[int, str]:
     if table is None:
         return numeric_codes()
     with table.open() as stream:
-        listed = pl.read_csv(stream.read(), infer_schema=False, encoding="utf8-lossy")
+        listed = pl.read_csv(read_whole(str(table), stream), infer_schema=False, encoding="utf8-lossy")
     iso2 = next((name for name in ("country_iso2", "iso_2digit_alpha") if name in listed.columns), None)
     if iso2 is None or "country_code" not in listed.columns:
         raise InputError(str(table), "needs the columns country_code and country_iso2", "line 1")
