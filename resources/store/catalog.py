@@ -120,5 +120,7 @@ def _rows_of(files: list[Path]) -> str:
 
 def _literal(path: Path) -> str:
     """A path as an SQL string in which no character is a wildcard."""
-    plain = "".join(f"[{letter}]" if letter in "*?[" else letter for letter in path.as_posix())
+    plain = path.as_posix()
+    if "\\" not in plain:  # no pattern finds a backslash, and DuckDB then tries the text as it stands
+        plain = "".join(f"[{letter}]" if letter in "*?[" else letter for letter in plain)
     return "'" + plain.replace("'", "''") + "'"

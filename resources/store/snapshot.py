@@ -16,6 +16,7 @@ from tradewind.tables.impact import SCORES
 from tradewind.tables.inventory import FLOWS, INVENTORY_EMISSIONS, INVENTORY_INPUTS, INVENTORY_PROCESSES
 from tradewind.tables.scenario import SCENARIO_SCORES, SCENARIO_VALUES
 
+from ..files.paths import expanded
 from .catalog import CATALOG, catalog_stamp, connect, create_views, files_by_table
 from .lease import hold_lease
 from .manifest import Manifest, Records
@@ -103,7 +104,7 @@ def open_snapshot(directory: Path | str, *, unfinished: bool = False, mend: bool
 
     Without `mend`, nothing is written, and the views of a moved store stay as they are.
     """
-    root = Path(directory).expanduser().resolve()
+    root = expanded(directory).resolve()
     lease = hold_lease(root)
     manifest = Manifest.read(root)
     if unfinished:

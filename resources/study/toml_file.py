@@ -11,11 +11,14 @@ from pydantic import BaseModel, ValidationError
 
 from tradewind.errors import InputError, TradewindError, suggestion
 
+from ..files.limits import check_count
+
 Model = TypeVar("Model", bound=BaseModel)
 
 
 def read_toml(file: Path) -> dict[str, Any]:
     try:
+        check_count(file, file.stat().st_size, "bytes")
         raw = file.read_bytes()
     except OSError as error:
         raise InputError(file, f"cannot be read ({error.strerror})") from error
