@@ -1,8 +1,7 @@
 """Labels with a known answer, and how far the estimator is from it."""
 
 import tempfile
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -11,6 +10,7 @@ import numpy as np
 from tradewind.errors import ProductError
 from tradewind.food.categories import CLIMATE
 from tradewind.food.estimate import estimate
+from tradewind.food.label import Node, read_label
 from tradewind.food.options import Options
 from tradewind.food.table import IngredientTable
 from tradewind.food.tuning import Tuning
@@ -86,22 +86,35 @@ def by_order_alone(dishes: Sequence[Dish], table: IngredientTable) -> np.ndarray
 def percentage_misses(
     products: Sequence[Document], table: IngredientTable, tuning: Tuning, **options: Any
 ) -> np.ndarray:
-    """For each sound top-level percentage below 100, with all hidden: its product, points off, and inside."""
+    """For each declared percentage, with all of them hidden: its product, the points off, and inside."""
     misses = []
     for number, product in enumerate(products):
-        with suppress(ProductError):
-            shown, hidden = (
-                estimate(product, _ASKED, table, Options(seed=0, **own), tuning=tuning)["recipe"]
-                for own in ({"forced_run_nb": 1}, {"use_defined_prct": False, **options})
-            )
-            guesses = [entry for entry in hidden if not entry["depth"]]
-            for known in (entry for entry in shown if not entry["depth"]):
-                guess = next((entry for entry in guesses if entry["id"] == known["id"]), None)
-                guesses = [entry for entry in guesses if entry is not guess]
-                if (percent := known["declared_percent"]) and percent < 100:
-                    share, low, high = (100 * guess[key] if guess else 0 for key in ("share", "p05", "p95"))
-                    misses.append((number, abs(share - percent), low <= percent <= high))
+        hidden = Options(seed=0, use_defined_prct=False, **options)
+        try:
+            result = estimate(product, _ASKED, table, hidden, tuning=tuning)
+        except ProductError:
+            result = {}
+        misses += [(number, *miss) for miss in hidden_misses(product, result)]
     return np.array(misses)
+
+
+def hidden_misses(product: Document, result: Document) -> Iterator[tuple[float, bool]]:
+    """As Open Food Facts scores estimators: nested percentages count too, and a missing guess is 0."""
+    guesses, matched = list(result.get("recipe", ())), result.get("matched_ingredients", {})
+
+    def misses(nodes: Sequence[Node], depth: int) -> Iterator[tuple[float, bool]]:
+        for node in nodes:
+            names = (node.id, matched.get(node.id, "").partition(",")[0])
+            guess = next(
+                (entry for entry in guesses if entry["id"] in names and entry["depth"] == depth), None
+            )
+            guesses[:] = [entry for entry in guesses if entry is not guess]
+            if node.percent:
+                share, low, high = (100 * guess[key] if guess else 0 for key in ("share", "p05", "p95"))
+                yield abs(share - node.percent), low <= node.percent <= high
+            yield from misses(node.children, depth + 1)
+
+    return misses(read_label(product).ingredients, 0)
 
 
 def dish_summary(ratios: np.ndarray, inside: np.ndarray | None = None) -> str:

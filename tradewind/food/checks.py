@@ -1,21 +1,23 @@
 """From a label as printed to one that can be sampled. Every change that can matter leaves a warning."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
 
 from tradewind.errors import NoCharacterizedIngredientsError, NoKnownIngredientsError, ProductError
-from tradewind.food.concentration import SOLIDS, check_solids, read_weights
+from tradewind.food.concentration import SOLIDS, check_solids, check_water, read_weights
 from tradewind.food.label import Label, Node, forget_percentages, leaves, walk
 from tradewind.food.matching import is_known, match_names, read_brackets
 from tradewind.food.names import is_additive, words
 from tradewind.food.nutrition_checks import UNRELIABLE, check_nutrition, check_processing
 from tradewind.food.options import Options
 from tradewind.food.percentages import check_nested_percentages, check_top_percentages
+from tradewind.food.spelling import Reading
 from tradewind.food.stand_ins import LEAVES, StandIns
 from tradewind.food.table import WATER, IngredientTable
 
 CATEGORY_PREFIX = "category:"
-_POORLY_COVERED, _SWEET, _LEADING = 0.25, 15.0, 6
+_POORLY_COVERED, _SWEET, _LEADING, _NARROWEST = 0.25, 15.0, 6, 3
 _MEATLESS = words(r"plant-based-foods beverages sweet-snacks confectioneries desserts dairies breakfasts")
 _IN_A_DRINK = words(r"sugar syrup honey sweetener juice e330 e300 acid milk")
 _stand_ins = lru_cache(maxsize=8)(StandIns)
@@ -34,7 +36,8 @@ def check_label(label: Label, table: IngredientTable, options: Options) -> None:
     check_nested_percentages(label)
     check_nutrition(label, table, options.use_nutritional_info)
     if "maximum_evaporation" not in options.model_fields_set or options.maximum_evaporation >= 0.4:
-        check_solids(label)
+        check_solids(label, _stand_ins(table))
+    check_water(label, _stand_ins(table))
     solids = ("fat",) if "en:butters" in label.categories else SOLIDS
     printed = {name: label.nutrition[name] for name in solids if name in label.nutrition}
     check_processing(label, options.use_nutritional_info)
@@ -70,9 +73,8 @@ def _take_category(label: Label, table: IngredientTable, cause: str) -> bool:
     """Agribalyse's figure for the category, or that of the ingredient that the narrowest category names."""
     foods = ((code, table.whole_food(code)) for code in label.agribalyse_codes)
     found = next(((name, food) for name, food in foods if food), None)
-    for tag in reversed(label.categories[-3:] if found is None else []):
-        reading = table.vocabulary.read(tag[3:], tag[:2])
-        if reading and not reading.is_guess and table[reading.ingredient].has_impacts:
+    for reading in _named_by_categories(label, table) if found is None else ():
+        if not reading.is_guess:
             name, state = reading.ingredient, reading.state
             found = name, _stand_ins(table).in_state(name, state) if state else table[name]
             break
@@ -84,6 +86,16 @@ def _take_category(label: Label, table: IngredientTable, cause: str) -> bool:
     label.nutrition, label.ignored, label.is_category = {}, [], True
     label.warn(f"{cause} This is the figure of its category, {entry}, and not of its label.", UNRELIABLE)
     return True
+
+
+def _named_by_categories(label: Label, table: IngredientTable) -> Iterator[Reading]:
+    """The foods that the product's narrowest categories name, as "meals with beef" names beef."""
+    for tag in reversed(label.categories[-_NARROWEST:]):
+        language, _, text = tag.rpartition(":")
+        _, is_part, food = text.rpartition("-with-")
+        reading = table.vocabulary.read(food, language or label.language or "en")
+        if reading and table[reading.ingredient].has_impacts and not text.startswith("plant-based"):
+            yield reading._replace(is_guess=reading.is_guess or bool(is_part))
 
 
 def _unknown_traces(nodes: list[Node], table: IngredientTable, is_trace: bool = False) -> list[Node]:
@@ -107,7 +119,8 @@ def _drop_empty_children(nodes: list[Node], label: Label, table: IngredientTable
             for c in node.children
         )
         if node.children and not any(telling):
-            label.warn(f"Nothing is known of the parts of {node.id}, so it counts as one ingredient.")
+            if not is_additive(node.id):
+                label.warn(f"Nothing is known of the parts of {node.id}, so it counts as one ingredient.")
             node.children = []
 
 
@@ -124,13 +137,21 @@ def _give_foods(label: Label, table: IngredientTable, traces: set[Node]) -> None
         elif leaf.id not in table or stand_ins.has_every_kind:
             # Only what leads the list can be told to be meat by the nutrition table.
             may_be_meat = not is_meatless and leaf in found[:_LEADING]
-            leaf.food = stand_ins.like(leaf.id if leaf.id in table else "", may_be_meat)
+            hint = None if assumed or leaf not in found[:_NARROWEST] else _missing_food(label, table, found)
+            leaf.food = stand_ins.like(leaf.id if leaf.id in table else "", may_be_meat, hint)
             assumed += [leaf.id] * leaf.food.has_impacts
     if assumed:
         names = ", ".join(dict.fromkeys(assumed))
         label.warn(
             f"These have no impacts in the table, and were priced as foods that fit the label: {names}."
         )
+
+
+def _missing_food(label: Label, table: IngredientTable, found: list[Node]) -> str | None:
+    """What the category says that the product is made of, if the list seems to lack it."""
+    listed = {word for leaf in found if leaf.id in table for word in leaf.id[3:].split("-")}
+    named = (reading.ingredient for reading in _named_by_categories(label, table))
+    return next((name for name in named if listed.isdisjoint(name[3:].split("-"))), None)
 
 
 def _is_dry_tea(leaf: Node, found: list[Node]) -> bool:
@@ -150,11 +171,11 @@ def _require_impacts(label: Label) -> None:
 
 
 def _warn_of_gaps(label: Label, table: IngredientTable) -> None:
-    found = [table[leaf.id] for leaf in leaves(label.ingredients)]
+    found = [table[leaf.id] for leaf in leaves(label.ingredients) if not is_additive(leaf.id)]
     gaps = {
         "nutrition": sum(not i.has_nutrition for i in found),
         "impact": sum(not i.has_impacts for i in found),
     }
     for kind, count in gaps.items():
-        if count >= _POORLY_COVERED * len(found):
-            label.warn(f"{count} of {len(found)} ingredients have no {kind} data.")
+        if count and count >= _POORLY_COVERED * len(found):
+            label.warn(f"{count} of {len(found)} ingredients, additives aside, have no {kind} data.")

@@ -6,10 +6,10 @@ from functools import cache
 import numpy as np
 import polars as pl
 
-from tradewind.food.drying import fresh_per_kg
+from tradewind.food.drying import WET, fresh_per_kg
 from tradewind.food.ingredient import Floats
 from tradewind.food.linking import Link, Taxonomy
-from tradewind.food.names import state_of
+from tradewind.food.names import POWDER, form_of, state_of
 
 _PARTS = ("water", "proteins", "fat", "carbohydrates", "fiber", "salt")
 _OTHER_FOOD = 0.5
@@ -33,6 +33,8 @@ class Compositions:
     def fits(self, ingredient: str, link: Link) -> bool:
         """Against the food that the taxonomy names for the ingredient; true if it names none."""
         own, other = self._mean(tuple(self._taxonomy.codes.get(ingredient, ()))), self._mean(link.foods)
+        if other is not None and other[0] > WET and ingredient.endswith(("-seed", "-seeds")):
+            return "sprout" in ingredient  # a pumpkin seed is no pumpkin
         if own is None or other is None or min(own[1:].sum(), other[1:].sum()) < _FEW_SOLIDS:
             return True
         return np.abs(own[1:] / own[1:].sum() - other[1:] / other[1:].sum()).sum() / 2 < _OTHER_FOOD
@@ -53,7 +55,7 @@ class Compositions:
         return scaled
 
     def _by_name(self, ingredient: str, link: Link) -> float:
-        state = state_of(ingredient)
+        state = state_of(ingredient) or (POWDER if form_of(ingredient) == "flour" else None)
         if state is None or (parts := self._mean(link.foods)) is None:
             return 1.0
         return fresh_per_kg(ingredient, state, parts[0], parts[1])

@@ -1,5 +1,6 @@
 """One ingredient as arrays, and how far its link to a food is doubted."""
 
+import re
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
@@ -15,7 +16,15 @@ Sources = dict[str, list[dict[str, Any]]]
 DISTRIBUTIONS = ("uniform", "triangular", "normal", "lognormal")
 # Deviations of the logarithm of a factor; model-labelled round figures.
 NAMED, BY_SOLIDS, GUESSED, ASSUMED, AVERAGED = 0.1, 0.3, 0.4, 0.6, 1.0
-_BY_RULE = {"by its form": 0.6, "inherited": 0.4, "by its name": 0.4, "its kinds": 0.3, "proxy": 0.15}
+_BY_RULE = {
+    "by its form": 0.6,
+    "inherited": 0.4,
+    "by its name": 0.4,
+    "its kinds": 0.3,
+    "raw foods": 0.2,
+    "proxy": 0.15,
+}
+_QUALIFIED = 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,11 +76,13 @@ NO_DATA = Ingredient(
 )
 
 
-def doubt_of(sources: Sources) -> float:
+def doubt_of(ingredient: str, sources: Sources) -> float:
     """A table of the user's own factors is taken at its word; a link to Agribalyse is a judgement."""
     first = next(iter(sources["environmental_impact"]), None)
     if first is None or first["database"].casefold() != "agribalyse":
         return 0.0
     link = first["link"] or ""
     by_rule = next((doubt for words, doubt in _BY_RULE.items() if words in link), NAMED)
+    if (parent := re.match(r"inherited from \w+:([\w-]+)", link)) and parent[1] in ingredient:
+        by_rule = _QUALIFIED  # Atlantic salmon is salmon
     return float(np.hypot(by_rule, BY_SOLIDS * ("by its solids" in link)))

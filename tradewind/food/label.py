@@ -71,6 +71,8 @@ class Label:
     """The printed nutrients that tell how far a concentrated product was reduced."""
     is_drained: bool = False
     """Whey or buttermilk has left it, with some of the solids."""
+    is_unheated: bool = False
+    """It is of a kind that is not baked or boiled down, such as a drink or a yoghurt."""
     is_category: bool = False
     """The one ingredient is the product's category, for want of a list."""
 

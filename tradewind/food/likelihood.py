@@ -47,9 +47,9 @@ class Likelihood:
             [(g, tolerance(name, g), slack(name, options.const_relax_coef)) for name, g in declared.items()]
         ).T
         errors = np.array([[tuning.label_error], [tuning.faithful_error]])
-        loose = spread**2 + (tuning.ingredient_error * self._contents) ** 2
+        relative = np.array([tuning.ingredient_error, tuning.faithful_ingredient_error])[:, None, None]
         # The first axis is the loose label, then the faithful one.
-        self._per_mass = (np.array([loose, spread**2]) * looseness).astype(np.float32)
+        self._per_mass = ((spread**2 + (relative * self._contents) ** 2) * looseness).astype(np.float32)
         self._least = ((errors * tolerances + slacks) ** 2 * looseness)[:, :, None].astype(np.float32)
         self._per_content = np.float32(tuning.recipe_error**2 * looseness)
         self._declared = grams[:, None].astype(np.float32)

@@ -14,7 +14,7 @@ _FEWEST_KINDS = 3
 # What a food's name may add without making it another food.
 _NEUTRAL = {
     *map(stem, ("raw", "fresh", "pulp", "peel", "and", "pitted", "plain", "average", "prepacked", "all")),
-    *map(stem, ("types", "seeds", "pips", "from", "cow", "s", "cheese", "common", "peeled")),
+    *map(stem, ("types", "seeds", "pips", "from", "cow", "s", "common", "peeled")),
 }
 _UNUSUAL = words(
     r"livers? kidneys? hearts? tongues? brains? sweetbreads? tripe blood skin rind foot feet ears? snouts?"
@@ -110,6 +110,8 @@ def link_ingredients(
     offer(weak)
     by_words = {_key(name): code for code, name in sorted(foods.items(), reverse=True)}
     infer(lambda name, *_: _same_name(name, taxonomy, by_words))
+    by_head = _raw_foods_by_head(foods)
+    infer(lambda name, *_: _same_head(name, taxonomy, by_head))
     for rule in (_from_kinds, _inherited, _less_qualified, _of_its_form):
         infer(rule)
     follow_stand_ins()
@@ -119,13 +121,33 @@ def link_ingredients(
 @cache
 def _key(name: str) -> frozenset[str]:
     """The same for "dried apricots" and "Apricot, pitted, dried"."""
-    stems = frozenset(map(stem, slug(name.replace("from cow's milk", "")).split("-")))
+    # "Brie cheese" is brie, but "Cheese, from goat's milk" is no goat's milk.
+    plain = name.replace(" cheese", "").replace("from cow's milk", "")
+    stems = frozenset(map(stem, slug(plain).split("-")))
     return stems - _NEUTRAL or stems
 
 
 def _same_name(ingredient: str, taxonomy: Taxonomy, by_words: Mapping[frozenset[str], str]) -> Iterator[Link]:
     if (name := taxonomy.names[ingredient].get("en")) and (code := by_words.get(_key(name))):
         yield Link((code,), "same name")
+
+
+def _raw_foods_by_head(foods: Mapping[str, str]) -> dict[frozenset[str], list[str]]:
+    """ "Yam or Indian potato, peeled, raw" is under yam, and under Indian potato."""
+    found = defaultdict(list)
+    for code, name in foods.items():
+        head, _, rest = name.partition(",")
+        if rest.endswith(" raw") and not _UNUSUAL.search(rest) and "frozen" not in rest:
+            for alternative in head.partition("(")[0].split(" or "):
+                found[_key(alternative)].append(code)
+    return found
+
+
+def _same_head(
+    ingredient: str, taxonomy: Taxonomy, by_head: Mapping[frozenset[str], list[str]]
+) -> Iterator[Link]:
+    if (name := taxonomy.names[ingredient].get("en")) and (codes := by_head.get(_key(name))):
+        yield Link(tuple(codes), "the raw foods of its name")
 
 
 def _from_kinds(ingredient: str, taxonomy: Taxonomy, links: Mapping[str, Link]) -> Iterator[Link]:

@@ -23,14 +23,17 @@ _PLANTS = (
     r"|avoine|riz|amandes?|vegetale?|avena|arroz|riso|soia|almendras?|mandorl[ae]|hafer|reis|mandel)"
 )
 _ANIMALS = (
-    r"(?:beef|veal|pork|chicken|duck|goose|turkey|lamb|mutton|bacon|poultry|animale?"
+    r"(?:beef|veal|pork|chicken|duck|goose|turkey|lamb|mutton|bacon|poultry|animale?|calf|sheeps?|wagyu"
     r"|boeuf|porc|poulet|canard|oie|volaille|cerdo|pollo|maiale|suino|schweine|rinder|huhner|enten)"
 )
 _MEATS = r"(?:meat|beef|chicken|pork|bacon|ham|mince|sausages?|burgers?|steaks?|fish|tuna)"
 # The first that fits is the form: "chicken flavour" is no broth, and "beef fat" no oil.
 _FORMS = {
     BROTH: words(r"broths? stocks? bouillons? fonds? fumet \w*bruhe caldo brodo"),
-    FLAVOURING: words(r"flavou?r(?:ing)?s?$ aromes? aromi \w*aroma aromas \w*aromen essential-oil essence"),
+    FLAVOURING: words(
+        r"flavou?r(?:ing)?s?$ aromes? aromi \w*aroma aromas \w*aromen essence"
+        r" (?:essential|(?:pepper|spear)?mint|lemon|lime|orange|citrus|eucalyptus)-oil"
+    ),
     PLANT_DRINK: words(
         rf"{_PLANTS}-?(?:based-)?(?:milk|drink|beverage|base|cream|yogh?urt|milch)$"
         rf" (?:lait|boisson|leche|bebida|latte|bevanda)-(?:d|de|di|a-l|au|di)-{_PLANTS}"
@@ -38,14 +41,17 @@ _FORMS = {
     PLANT_MEAT: words(
         rf"(?:vegan|vegetarian|veggie|plant-based|meatless|meat-free|soya?|mock)-{_MEATS} {_MEATS}-substitute"
     ),
-    "gelatine": words(r"bones?$ collagen casings? gut boyaux? gelatine?"),
+    "gelatine": words(
+        rf"bones?$ collagen casings? gut boyaux? gelatine? (?:{_ANIMALS}|blood|fish)-proteins?$"
+    ),
     ANIMAL_FAT: words(
-        rf"{_ANIMALS}-?(?:fat|fett|dripping) (?:gras|graisse|grasa|grasso)-d\w?-{_ANIMALS} tallow"
+        rf"{_ANIMALS}-?(?:fat|fett|dripping) ^(?:gras|graisse|grasa|grasso)-d\w?-{_ANIMALS} tallow"
     ),
     OIL: words(
         r"(?<!in-)oils?$ ^oils? (?<!low-)(?<!reduced-)(?<!milk-)(?<!butter-)(?<!\d-)fats?$"
         r" shortening ^huiles?"
-        r" ^graisses? ^matieres?-grasses?-veg\w+ ^aceites? ^grasas? ^olio? ^grass[oi] \w*[^aeioct]ole?$"
+        r" ^graisses? ^matieres?-grasses?-veg\w+ ^aceites? ^grasas? ^olio? ^grass[oi]"
+        r" (?:\w*(?:raps|palm|kern|blumen|oliven|soja|kokos|nuss|keim|sesam|lein|pflanzen|speise))?ole?$"
     ),
     "vinegar": words(r"vinegars?$ ^vinaigre \w*essig ^vinagre ^aceto"),
     "starch": words(r"\w*starch(?:es)?$ ^amidons? ^fecule \w*starke ^almidon ^amido"),
@@ -95,7 +101,9 @@ _MINOR = (
     (re.compile(rf"^en:(?!{_BULK})e\d{{3,4}}[a-z]*$"), 0.005),
     (
         re.compile(
-            r"flavou?r(ing)?s?$|^fr:aromes?\b|ferments?$|cultures?$|rennet$|essential-oil$"
+            r"flavou?r(ing)?s?$|aroma$|^fr:aromes?\b|ferments?$|cultures?$|rennet$|essential-oil$|pectin$"
+            r"|^en:(lactobacillus|bifid|streptococcus|penicillium|magnesium|natural-(colo|stab|anti|emul))"
+            r"|^en:(taurine|smoke|coagulant|(flavour-)?enhancer|(pepper|spear)?mint-oil|lactase)$"
             r"|^en:(vanillin|caffeine|enzyme|menthol|(sodium|potassium|calcium)-(?!caseinate).*)$"
         ),
         0.005,
@@ -119,6 +127,12 @@ _MINOR = (
         ADDITIVE,
     ),
     (re.compile(r"^en:(garlic|parsley|chives|coriander|thyme|mustard|lemon-juice|shallot|curry)$"), 0.025),
+    (
+        re.compile(
+            r"^(?!.*(malt|soy|coffee)).*extract$|^en:(concentrated-lemon-juice|(garlic|onion)-powder)$"
+        ),
+        0.01,
+    ),
 )
 _BINDERS = re.compile(r"(milk|whey|cream|egg).*powder|(milk|whey)-protein|starch$|^en:(whey|lactose|e428)$")
 

@@ -19,6 +19,7 @@ _FERMENTS = {
     "fr:ferments-lactiques-dont-lactobacillus-casei", "es:bifidobacterias-y-otros-fermentos-lacticos",
 }  # fmt: skip
 _WATER_LOSS = {"en:cheeses": 0.9, "en:butters": 0.99}
+_UNHEATED = {"en:beverages", "en:yogurts", "en:fermented-milk-products", "en:milks", "en:milk-substitutes"}
 _LACTOSE = 6.0  # g in 100 g, which concentrated milk would pass
 _BREWED = {"18003", "11015"}  # coffee and pepper, whose labels describe the drink or a pinch
 _DOUBTS = ("over-105", "over-1000", "very-high-for-category", "very-low-for-category")
@@ -45,6 +46,9 @@ def check_processing(label: Label, use_nutrition: bool) -> None:
         if label.nutrition.get("proteins", 0) > _LACTOSE:
             label.maximum_evaporation = _WATER_LOSS["en:cheeses"]
         _discard(label, ("carbohydrates", "sugars"), "The product has lost its whey, like a cheese")
+    label.is_unheated = not label.maximum_evaporation and (
+        not _UNHEATED.isdisjoint(label.categories) or ("milk" in label.ingredients[0].id and bool(agents))
+    )
     if "en:fermented-foods" in label.categories:
         _discard(label, ("carbohydrates", "sugars"), "The product is a fermented food")
     if agents:

@@ -80,11 +80,7 @@ class Prior:
                 )
         if not is_free:
             _pass_along(low, high, chain)
-        # What comes first is the bulk of its list, be it salt.
-        is_wet = nodes[0].food.nutrients[0, WATER_COLUMN] > _WET and nodes[0].id != WATER
-        minor = ((at, _ceiling(node, is_wet)) for at, node in enumerate(nodes) if at and not node.percent)
-        ceilings = list(islice(((at, share) for at, share in minor if share), 2))
-        return _List(nodes, parts, chain, low, high, ceilings, is_free)
+        return _List(nodes, parts, chain, low, high, _ceilings(nodes), is_free)
 
     def _added_water(self, count: int, rng: Generator) -> Floats:
         """Mostly little, but as much as the percentages leave over."""
@@ -119,19 +115,25 @@ class Prior:
         shape *= -1 / np.arange(1, size + 1, dtype=np.float32)[:, None]
         for at in range(size - 2, -1, -1):
             shape[at] += shape[at + 1]
-        steepness, *luck = _NORMAL.take(_bits((1 + len(siblings.ceilings), count), rng))
+        steepness, lead, *luck = _NORMAL.take(_bits((2 + len(siblings.ceilings), count), rng))
         steepness = np.exp(tuning.steepness_spread * steepness)
         steepness *= tuning.steepness + tuning.steepening * min(size, _LONG_LIST)
         shape /= shape[0].copy()
         np.log(shape, out=shape)
         shape *= steepness
+        shape[1:] -= tuning.lead * np.maximum(lead, 0)
         np.exp(np.maximum(shape, _LEAST_LOG, out=shape), out=shape)
         # Salt or an additive usually marks where the small amounts begin; now and then it does not.
-        whole = shape.sum(axis=0)
         for (at, usual), normal in zip(siblings.ceilings, luck, strict=True):
-            ceiling = usual * whole * np.exp(1.2 * normal)
-            shape[at:] *= ceiling / np.maximum(shape[at], ceiling)
+            _hold_under(shape, at, usual * np.exp(tuning.minor_spread * normal))
         return shape
+
+
+def _hold_under(shape: Floats, at: int, share: Floats) -> None:
+    """Shrinks the list from `at` on, until that ingredient is at most `share` of it."""
+    head, tail = shape[:at].sum(axis=0), shape[at:].sum(axis=0)
+    allowed = share * head
+    shape[at:] *= np.maximum(allowed / np.maximum(shape[at] - share * tail, allowed), 1e-6)
 
 
 def _bits(shape: tuple[int, int], rng: Generator) -> NDArray[np.uint16]:
@@ -145,6 +147,13 @@ def _uniform(shape: tuple[int, int], rng: Generator) -> NDArray[np.float32]:
     values += 0.5
     values *= 1 / _STEPS
     return values
+
+
+def _ceilings(nodes: Sequence[Node]) -> list[tuple[int, float]]:
+    """The first two places whose share is usually small. What comes first is the bulk, be it salt."""
+    is_wet = nodes[0].food.nutrients[0, WATER_COLUMN] > _WET and nodes[0].id != WATER
+    minor = ((at, _ceiling(node, is_wet)) for at, node in enumerate(nodes) if at and not node.percent)
+    return list(islice(((at, share) for at, share in minor if share), 2))
 
 
 def _ceiling(node: Node, in_wet_food: bool) -> float | None:

@@ -1,7 +1,6 @@
 """How far a result can be trusted: the doubt that widens its range, and its level from 1 to 4."""
 
 import math
-from statistics import median
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +12,8 @@ from tradewind.food.simulation import Run
 from tradewind.food.tuning import Tuning
 
 # The most that each level allows, from level 1 to level 3.
-_UNKNOWN_MASS, _LINK_DOUBT, _MISFIT = (0.0, 0.05, 0.25), (0.15, 0.3, 0.45), (1.5, 3.0, 6.0)
+_UNKNOWN_MASS, _LINK_DOUBT, _MISFIT = (0.01, 0.05, 0.25), (0.15, 0.3, 0.45), (1.5, 3.0, 6.0)
+_SPREAD = (0.2, 0.35, 0.6)
 _TELLING = ("proteins", "carbohydrates", "fat")
 _UNKNOWN_CONTENT = 40.0
 
@@ -45,11 +45,15 @@ def doubt_of(run: Run, options: Options, tuning: Tuning) -> Doubt:
 
 
 def reliability(run: Run, unknown_mass: float, doubt: Doubt, options: Options) -> int:
-    """The worst of the levels that the label, the unknown mass, the links and the misfit allow."""
+    """The worst of the levels that the label, the unknown mass, the links, the spread and the misfit allow.
+
+    Links and spread are those of the first category, which is climate change unless others were asked for.
+    """
     label, relaxation = run.mixture.label, options.const_relax_coef
     measures = (
         (unknown_mass, _UNKNOWN_MASS),
-        (median(doubt.links.tolist()), _LINK_DOUBT),
+        (doubt.links[0], _LINK_DOUBT),
+        (math.hypot(doubt.links[0], run.deviations[0]) * run.mixture.has_doubt, _SPREAD),
         (doubt.misfit, _MISFIT),
     )
     levels = [1 + sum(bool(value > limit) for limit in limits) for value, limits in measures]

@@ -80,7 +80,7 @@ def _impacts(run: Run, names: list[str], doubt: Doubt, options: Options) -> Resu
     *_, low, lower, median, upper, high = found
     spread = (upper - lower) / np.abs(np.where(median == 0, np.inf, median))
     centres, means = np.sign(totals[0]) * np.exp(sizes.mean), weights @ totals
-    deviations = np.exp(np.sqrt(weights @ (sizes.logs - sizes.mean) ** 2 + doubt.total**2))
+    deviations = np.exp(np.hypot(run.deviations, doubt.total))
     # A rare draw far away can pull the headline past a percentile.
     headlines = np.where(sizes.has_one_sign, centres, means)
     ranges = np.array([np.minimum(low, headlines), np.maximum(high, headlines)]).T

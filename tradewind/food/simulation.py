@@ -1,6 +1,7 @@
 """Drawing and pricing recipes until the geometric mean is known well enough."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -51,6 +52,12 @@ class Run:
     """Leaf x category: the weighted mean of what its origin adds."""
     sizes: Sizes
     converged: NDArray[np.bool_]
+
+    @cached_property
+    def deviations(self) -> Floats:
+        """Of the logarithm of each category, between recipes."""
+        weights = self.draws.weights
+        return np.sqrt(weights @ (self.sizes.logs - self.sizes.mean) ** 2 / weights.sum())
 
 
 def _has_one_sign(totals: Floats) -> NDArray[np.bool_]:

@@ -121,6 +121,8 @@ class SoftSampler:
         usual = np.clip((luck - tuning.unheated) / (1 - _HEAVY_LOSS_ODDS - tuning.unheated), 0, 1)
         heavy = np.maximum(1 - (1 - luck) / _HEAVY_LOSS_ODDS, 0)
         lost = tuning.usual_evaporation * usual + (1 - tuning.usual_evaporation) * heavy
+        if mixture.label.is_unheated and not mixture.label.is_drained:
+            lost = heavy
         return 1 / (1 - mixture.maximum_evaporation * lost * water)
 
     def _log_usualness(self, shares: np.ndarray) -> np.ndarray:

@@ -1,7 +1,7 @@
 """From an ingredient as a label spells it to an id of the taxonomy. The word lists are model-labelled."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from functools import cached_property, lru_cache
 from string import ascii_lowercase
 from typing import NamedTuple
@@ -101,10 +101,10 @@ def shorter_names(ingredient: str) -> Iterator[str]:
 
 
 class Vocabulary:
-    """`names` gives the ingredient of each name, spelt as in `fr:huile-de-palme`."""
+    """`names` gives the ingredient of each name, spelt as in `fr:huile-de-palme`; `priced` have impacts."""
 
-    def __init__(self, names: Mapping[str, str]) -> None:
-        self._names = names
+    def __init__(self, names: Mapping[str, str], priced: Container[str]) -> None:
+        self._names, self._priced = names, priced
         self.read = lru_cache(maxsize=100_000)(self._read)
 
     def language_of(self, names: Sequence[str]) -> str:
@@ -165,10 +165,7 @@ class Vocabulary:
             return self._names.get(PLAINEST[PLANT_MEAT])
         head = next(filter(None, map(_tidy, _ASIDE.split(_DENIED.sub("", name)))), "")
         form = form_of(head)
-        # Where a comma is missing, as in "shrimp salt", the food matters more than its water or salt.
-        parts = sorted(
-            self._parts(head, languages), key=lambda part: part == "en:water" or bool(usual_ceiling(part))
-        )
+        parts = sorted(self._parts(head, languages), key=self._vagueness)
         found = self._exact(head, languages) or self._misspelt(head, languages) or next(iter(parts), None)
         if form is None or (
             found and form_of(found) == form and form != PLANT_DRINK and found != PLAINEST[form]
@@ -179,6 +176,12 @@ class Vocabulary:
         if form in (JUICE, "flour") or (form == "protein" and found and "whey" in found):
             return next(filter(None, made), found)
         return next(filter(None, made), self._names.get(PLAINEST[form]))
+
+    def _vagueness(self, ingredient: str) -> int:
+        """The food says more than the salt of "shrimp salt", or than the purée of "purée de banane"."""
+        if ingredient == "en:water" or usual_ceiling(ingredient):
+            return 1
+        return 0 if ingredient in self._priced else 2
 
     def _parts(self, name: str, languages: Sequence[str]) -> Iterator[str]:
         """Ingredients named by a run of the words: the longest first, then the nearest to the noun."""

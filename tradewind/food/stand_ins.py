@@ -6,7 +6,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from tradewind.food.drying import fresh_per_kg
+from tradewind.food.drying import WET, fresh_per_kg
 from tradewind.food.ingredient import ASSUMED, BY_SOLIDS, DISTRIBUTIONS, Floats, Ingredient
 from tradewind.food.names import CONCENTRATED, COOKED, DRIED, POWDER, usual_ceiling
 from tradewind.food.nutrients import MAIN, NUTRIENTS, ON_LABELS, WATER_COLUMN
@@ -50,19 +50,24 @@ class StandIns:
             brewed = fresh.nutrients[0, WATER_COLUMN] > 95
             return replace(_times(fresh, _TEA_PER_LEAF), nutrients=_dry(fresh.nutrients)) if brewed else fresh
         scale = fresh_per_kg(ingredient, state, *fresh.nutrients[0, [WATER_COLUMN, _PROTEINS]].tolist())
-        if scale == 1:
+        if scale == 1 and not (state in (DRIED, POWDER) and fresh.nutrients[0, WATER_COLUMN] > WET):
             return fresh
         ids = (f"en:{spelling.format(ingredient[3:])}" for spelling in _OWN_IDS.get(state, ()))
-        return next((table[own] for own in ids if table[own].has_impacts), None) or _times(fresh, scale)
+        own = next((table[own] for own in ids if table[own].has_impacts), None)
+        return own or (fresh if scale == 1 else _times(fresh, scale))
 
-    def _like(self, ingredient: str, may_be_meat: bool) -> Ingredient:
-        """Any of the broad kinds of food, or the nearest in composition if that is known."""
+    def _like(self, ingredient: str, may_be_meat: bool, hint: str | None) -> Ingredient:
+        """Any of the broad kinds of food, or the nearest in composition if that is known.
+
+        The ingredient that the product's category names, `hint`, is as likely as all the others together.
+        """
         own = self._table[ingredient]
         kinds = self._usable(_MEATLESS + _MEATS * may_be_meat)
         if not self.has_every_kind:
             kinds = self._usable(name.removeprefix("en:") for name in self._table.ids[:_MOST])
         if not kinds:
             return own
+        kinds += self._usable([hint.removeprefix("en:")] if hint else []) * len(kinds)
         contents = np.array([kind.nutrients[0] for kind in kinds])
         impacts = np.array([kind.impacts for kind in kinds])
         if own.has_nutrition:

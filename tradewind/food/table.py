@@ -60,9 +60,8 @@ class IngredientTable:
         """A table without names, such as one in PEFAP's format, still has its ids."""
         names = self.frames[tables.INGREDIENT_NAMES]
         ids = {f"{name[:3]}{slug(name[3:])}": name for name in self.ids if name[2:3] == ":"}
-        return Vocabulary(
-            ids | dict(zip(names["name"].to_list(), names["ingredient"].to_list(), strict=True))
-        )
+        spelt = dict(zip(names["name"].to_list(), names["ingredient"].to_list(), strict=True))
+        return Vocabulary(ids | spelt, set(self.frames[tables.INGREDIENT_IMPACTS]["ingredient"].unique()))
 
     @cached_property
     def origins(self) -> dict[str, dict[tuple[str, str], list[Row]]]:
@@ -112,7 +111,7 @@ class IngredientTable:
         [(_, _, allergen, times, typical, spread)] = self.rows(tables.INGREDIENTS, key)
         declared = (times, typical, spread) if times and typical and spread else None
         arrays = (nutrients, impacts, distributions, option_nutrients)
-        return Ingredient(*arrays, sources, bool(allergen), declared, doubt_of(sources))
+        return Ingredient(*arrays, sources, bool(allergen), declared, doubt_of(key, sources))
 
 
 def _spans(keys: pl.Series) -> dict[str, tuple[int, int]]:
