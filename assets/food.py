@@ -93,7 +93,7 @@ def _shards(study: Study) -> dict[str, Shard]:
 )
 def food_estimates(step: Step) -> None:
     """Footprints and likely recipes of food products; a partition for each file, or shard of a large one."""
-    from tradewind.food.checks import CATEGORY_PREFIX
+    from tradewind.food.by_category import CATEGORY_PREFIX
     from tradewind.food.estimate import asked_categories
     from tradewind.food.options import Options
     from tradewind.food.origins import country_code

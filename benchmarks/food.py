@@ -1,33 +1,25 @@
 """The food estimator as a user gets it: fetched files and default options, against Agribalyse's own figures.
 
-    python -m benchmarks.food FOOD_DATA [--hard] [--shard]
+    python -m benchmarks.food FOOD_DATA [--hard]
 
-For cross-validated accuracy, see benchmarks/food_tuning.py.
+For cross-validated accuracy, see benchmarks/food_tuning.py; for speed, benchmarks/food_shard.py.
 """
 
 import argparse
-import time
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import cycle, islice
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import numpy as np
-import orjson
 
 from benchmarks import food_cases as cases
 from benchmarks.food_cases import Document
 from tradewind.food.categories import CLIMATE
-from tradewind.food.estimate import asked_categories
 from tradewind.food.options import Options
-from tradewind.food.rows import as_tables
 from tradewind.food.table import WATER, IngredientTable
 from tradewind.food.tuning import Tuning
 from tradewind.resources.analysis.food.batch import estimate_each
 from tradewind.resources.sources.food.products import read_products
-
-SHARD = 20_000
 
 
 def accuracy(data: Path, table: IngredientTable, hard: bool) -> None:
@@ -67,36 +59,22 @@ def label_text(products: Sequence[Document], table: IngredientTable) -> None:
     )
 
 
-def batch(products: Sequence[Document], table: IngredientTable, count: int) -> None:
-    """As a shard of the pipeline does it: from the file to the three tables, in all categories."""
-    with TemporaryDirectory() as folder:
-        file = Path(folder) / "products.jsonl"
-        file.write_bytes(b"\n".join(map(orjson.dumps, islice(cycle(products), count))))
-        unknown, outcomes = [], Counter()
-
-        def noting(result: Document) -> Document:
-            outcomes[result.get("error_type") or f"reliability {result['reliability']}"] += 1
-            unknown.append(result.get("uncharacterized_ingredients_mass_proportion", {"impact": 1})["impact"])
-            return result
-
-        start = time.process_time()
-        results = estimate_each(
-            read_products(file), asked_categories(None, table), table, Options(seed=0), None
-        )
-        as_tables(file.name, enumerate(map(noting, results), 1))
-        seconds = time.process_time() - start
-    print(f"{count:,} real products: {seconds:.1f} s of CPU, {1000 * seconds / count:.1f} ms each")
-    print(f"  {1 - np.mean(unknown):.1%} of the mass is linked to a food; {dict(sorted(outcomes.items()))}")
+def coverage(products: Sequence[Document], table: IngredientTable) -> None:
+    unknown, outcomes = [], Counter()
+    for result in estimate_each(products, {CLIMATE: CLIMATE}, table, Options(seed=0), None):
+        outcomes[result.get("error_type") or f"reliability {result['reliability']}"] += 1
+        unknown.append(result.get("uncharacterized_ingredients_mass_proportion", {"impact": 1})["impact"])
+    print(f"{len(products)} real products: {1 - np.mean(unknown):.1%} of the mass is linked to a food")
+    print(f"  {dict(sorted(outcomes.items()))}")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("data", type=Path)
     parser.add_argument("--hard", action="store_true", help="also score the hard constraints, which is slow")
-    parser.add_argument("--shard", action="store_true", help=f"time {SHARD:,} products, by repeating them")
     arguments = parser.parse_args()
     table, products = cases.fetched_table(arguments.data), cases.real_products(arguments.data)
-    batch(products, table, SHARD if arguments.shard else len(products))
+    coverage(products, table)
     accuracy(arguments.data, table, arguments.hard)
     label_text(products, table)
 

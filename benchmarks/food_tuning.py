@@ -3,7 +3,7 @@
     python -m benchmarks.food_tuning FOOD_DATA
 
 Dishes with the same ingredients share a fold, since many are one recipe under several names.
-The last line is the search on all the cases, which gives the constants that ship.
+Only the constants of GRID are searched again; the others, and the links, are those that ship.
 """
 
 import argparse
@@ -21,15 +21,15 @@ from tradewind.resources.sources.food.products import read_products
 FOLDS, INSIDE = 4, 0.88
 # The search starts from the first value of each, and tries one constant at a time.
 GRID = {
-    "faithful_odds": (2e-4, 5e-3, 0.1),
-    "label_error": (3.5, 2.0),
-    "steepness_spread": (0.4, 0.65),
-    "steepness": (0.9, 1.15),
-    "unheated": (0.25, 0.55),
-    "protein_power": (1.5, 0.5),
-    "fat_power": (1.6, 0.9),
-    "common_doubt": (0.1, 0.15, 0.2),
-    "share_stretch": (1.0, 1.25, 1.5),
+    "faithful_odds": (2e-4, 0.02, 0.3),
+    "label_error": (3.5, 1.8),
+    "lead": (0.0, 0.6),
+    "steepness": (1.0, 0.75),
+    "protein_bulk": (6.0, 12.0),
+    "fat_power": (1.0, 1.9),
+    "unheated": (0.5, 0.2),
+    "common_doubt": (0.1, 0.15),
+    "share_stretch": (1.0, 1.6),
 }
 
 
@@ -78,7 +78,6 @@ def main() -> None:
     )
     print(f"Held out: {cases.dish_summary(on_dishes[:, 0], on_dishes[:, 1])}")
     print(f"Percentages held out: {cases.percentage_summary(on_products)}", flush=True)
-    print(tuned(FOLDS))
 
 
 if __name__ == "__main__":

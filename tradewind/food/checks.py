@@ -1,10 +1,9 @@
 """From a label as printed to one that can be sampled. Every change that can matter leaves a warning."""
 
-from collections.abc import Iterator
-from dataclasses import replace
 from functools import lru_cache
 
 from tradewind.errors import NoCharacterizedIngredientsError, NoKnownIngredientsError, ProductError
+from tradewind.food.by_category import missing_food, take_category
 from tradewind.food.concentration import SOLIDS, check_solids, check_water, read_weights
 from tradewind.food.label import Label, Node, forget_percentages, leaves, walk
 from tradewind.food.matching import is_known, match_names, read_brackets
@@ -12,12 +11,10 @@ from tradewind.food.names import is_additive, words
 from tradewind.food.nutrition_checks import UNRELIABLE, check_nutrition, check_processing
 from tradewind.food.options import Options
 from tradewind.food.percentages import check_nested_percentages, check_top_percentages
-from tradewind.food.spelling import Reading
 from tradewind.food.stand_ins import LEAVES, StandIns
 from tradewind.food.table import WATER, IngredientTable
 
-CATEGORY_PREFIX = "category:"
-_POORLY_COVERED, _SWEET, _LEADING, _NARROWEST = 0.25, 15.0, 6, 3
+_POORLY_COVERED, _SWEET, _LEADING, _MAIN = 0.25, 15.0, 6, 3
 _MEATLESS = words(r"plant-based-foods beverages sweet-snacks confectioneries desserts dairies breakfasts")
 _IN_A_DRINK = words(r"sugar syrup honey sweetener juice e330 e300 acid milk")
 _stand_ins = lru_cache(maxsize=8)(StandIns)
@@ -28,7 +25,7 @@ def check_label(label: Label, table: IngredientTable, options: Options) -> None:
     try:
         _check_ingredients(label, table, options)
     except ProductError as error:
-        if not _take_category(label, table, str(error)):
+        if not take_category(label, table, _stand_ins(table), str(error)):
             raise
         return
     if options.use_defined_prct:
@@ -67,35 +64,6 @@ def _check_ingredients(label: Label, table: IngredientTable, options: Options) -
         label.warn(f"{len(traces)} unknown ingredients were ignored, since they can only be traces.")
     _give_foods(label, table, set(traces))
     _require_impacts(label)
-
-
-def _take_category(label: Label, table: IngredientTable, cause: str) -> bool:
-    """Agribalyse's figure for the category, or that of the ingredient that the narrowest category names."""
-    foods = ((code, table.whole_food(code)) for code in label.agribalyse_codes)
-    found = next(((name, food) for name, food in foods if food), None)
-    for reading in _named_by_categories(label, table) if found is None else ():
-        if not reading.is_guess:
-            name, state = reading.ingredient, reading.state
-            found = name, _stand_ins(table).in_state(name, state) if state else table[name]
-            break
-    if found is None:
-        return False
-    name, food = found
-    entry = next((source["entry"] for source in food.sources["environmental_impact"]), name)
-    label.ingredients = [Node(CATEGORY_PREFIX + name, food=replace(food, doubt=0.5))]
-    label.nutrition, label.ignored, label.is_category = {}, [], True
-    label.warn(f"{cause} This is the figure of its category, {entry}, and not of its label.", UNRELIABLE)
-    return True
-
-
-def _named_by_categories(label: Label, table: IngredientTable) -> Iterator[Reading]:
-    """The foods that the product's narrowest categories name, as "meals with beef" names beef."""
-    for tag in reversed(label.categories[-_NARROWEST:]):
-        language, _, text = tag.rpartition(":")
-        _, is_part, food = text.rpartition("-with-")
-        reading = table.vocabulary.read(food, language or label.language or "en")
-        if reading and table[reading.ingredient].has_impacts and not text.startswith("plant-based"):
-            yield reading._replace(is_guess=reading.is_guess or bool(is_part))
 
 
 def _unknown_traces(nodes: list[Node], table: IngredientTable, is_trace: bool = False) -> list[Node]:
@@ -137,7 +105,7 @@ def _give_foods(label: Label, table: IngredientTable, traces: set[Node]) -> None
         elif leaf.id not in table or stand_ins.has_every_kind:
             # Only what leads the list can be told to be meat by the nutrition table.
             may_be_meat = not is_meatless and leaf in found[:_LEADING]
-            hint = None if assumed or leaf not in found[:_NARROWEST] else _missing_food(label, table, found)
+            hint = None if assumed or leaf not in found[:_MAIN] else missing_food(label, table)
             leaf.food = stand_ins.like(leaf.id if leaf.id in table else "", may_be_meat, hint)
             assumed += [leaf.id] * leaf.food.has_impacts
     if assumed:
@@ -145,13 +113,6 @@ def _give_foods(label: Label, table: IngredientTable, traces: set[Node]) -> None
         label.warn(
             f"These have no impacts in the table, and were priced as foods that fit the label: {names}."
         )
-
-
-def _missing_food(label: Label, table: IngredientTable, found: list[Node]) -> str | None:
-    """What the category says that the product is made of, if the list seems to lack it."""
-    listed = {word for leaf in found if leaf.id in table for word in leaf.id[3:].split("-")}
-    named = (reading.ingredient for reading in _named_by_categories(label, table))
-    return next((name for name in named if listed.isdisjoint(name[3:].split("-"))), None)
 
 
 def _is_dry_tea(leaf: Node, found: list[Node]) -> bool:

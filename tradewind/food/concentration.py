@@ -17,7 +17,14 @@ from tradewind.food.table import WATER, IngredientTable
 SOLIDS = ("proteins", "carbohydrates", "fat")
 MOST_LOSS = 0.99
 _COLUMNS = [NUTRIENTS.index(name) for name in SOLIDS]
-_BEYOND_COOKING, _MARGIN, _MOST_GRAMS = 1.7, 5.0, 3000.0
+_BEYOND_COOKING, _BEYOND_DOUBT, _MARGIN, _MOST_GRAMS = 1.7, 1.1, 5.0, 3000.0
+_OF_MILK = np.array([1.5, _MARGIN, _MARGIN])
+"""Milk's protein varies so little that a smaller margin tells."""
+_REDUCED = words(
+    r"dried dry-sausages cured raw-hams jerky condensed evaporated concentrate[ds] tomato-pastes"
+)
+_CURED = 3.5
+"""Grams of salt."""
 _DRY_PRODUCT, _USUAL_FIRST = 60.0, 45.0
 _SOAKS = words(
     r"rice$ pasta noodles? spaghetti penne macaroni tagliatelle semolina couscous bulgur quinoa barley$"
@@ -51,7 +58,10 @@ def check_solids(label: Label, stand_ins: StandIns) -> None:
     if label.maximum_evaporation or not is_fresh or not any(name in label.nutrition for name in SOLIDS):
         return
     printed = np.array([label.nutrition.get(name, 0.0) for name in SOLIDS])
-    beyond = printed > np.maximum(_BEYOND_COOKING * _richest(label.ingredients) + _MARGIN, _TELLING)
+    is_likely = any(map(_REDUCED.search, label.categories)) or label.nutrition.get("salt", 0) > _CURED
+    usual = (_BEYOND_DOUBT if is_likely else _BEYOND_COOKING) * _richest(label.ingredients)
+    margins = _OF_MILK if first.id.endswith("milk") else _MARGIN
+    beyond = printed > np.maximum(usual + margins, _TELLING)
     if not beyond.any():
         return
     cause = f"No recipe of these ingredients has {printed[beyond][0]:g} g of {SOLIDS[beyond.argmax()]}"

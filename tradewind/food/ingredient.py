@@ -24,7 +24,7 @@ _BY_RULE = {
     "raw foods": 0.2,
     "proxy": 0.15,
 }
-_QUALIFIED = 0.2
+_QUALIFIED, _MOSTLY = 0.2, 70.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +56,12 @@ class Ingredient:
     @cached_property
     def has_impacts(self) -> bool:
         return not np.isnan(self.impacts).all()
+
+    @cached_property
+    def mostly(self) -> list[tuple[str, float]]:
+        """Fat or sugars with their grams, if it is little else."""
+        least = ((name, float(self.nutrients[1, NUTRIENTS.index(name)])) for name in ("fat", "sugars"))
+        return [(name, grams) for name, grams in least if grams > _MOSTLY]
 
     @cached_property
     def points(self) -> Floats | None:

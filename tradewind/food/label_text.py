@@ -57,6 +57,9 @@ _NO_INGREDIENTS = _pattern(
     r"|hergestellt in|unter schutz|elaborado en|prodotto in|store\b|keep\b|[aà] conserver|best before"
     r"|in (?:varying|variable) prop|en proportions? variable|in ver[aä]nderlichen|total milk|teneur)"
 )
+# "Cocoa: 70% minimum" sums up the chocolate's ingredients, and is not one more.
+_COCOA = _pattern(r"(?:cocoa|cacao|kakao\w{0,12})(?: solids)?$")
+_LEAST_SOLIDS = _pattern(r".{0,60}(?:cocoa|milk) solids.{0,20}\bmin")
 _CONTAINS = _pattern(r"(?:contains?|contient|enth[aä]lt|contiene)\b:? ?")
 _SOURCE = _pattern(
     r"(?:from|of which|dont|davon|origine?|herkunft|origen|for|to|as|an?|pour|(?:roasted"
@@ -148,7 +151,8 @@ class _Reader:
         # "Contains: milk" names allergens, but "chocolate (contains sugar, cocoa)" a recipe.
         names_allergens = _CONTAINS.match(text) and (self.is_afterword or next_mark in _CLOSING)
         is_aside = len(self.stack) > 1 and not level.entries and not level.ends_at and _SOURCE.match(text)
-        return bool(_NO_INGREDIENTS.match(text) or is_footnote or names_allergens or is_aside)
+        is_sum = _LEAST_SOLIDS.match(text) or (at_start and next_mark == ":" and _COCOA.match(text))
+        return bool(_NO_INGREDIENTS.match(text) or is_footnote or names_allergens or is_aside or is_sum)
 
     def _add(self, level: _List, text: str) -> None:
         self.count += 1

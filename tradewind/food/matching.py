@@ -117,6 +117,7 @@ def read_brackets(label: Label, table: IngredientTable) -> None:
         _drop_remarks(node, table)
         _read_sources(node, label, table)
         _keep_concentrate(node, label, table)
+        _keep_broth(node, label, table)
         if state := node.state or state_of(node.id):  # "dried fruit (apricots, figs)"
             has_water = any(child.id == WATER for child in node.children)
             for child in node.children if state != REHYDRATED and not has_water else ():
@@ -196,6 +197,14 @@ def _keep_concentrate(node: Node, label: Label, table: IngredientTable) -> None:
     is_drained = "milk" in parts[0].id and own[_CARBOHYDRATES] < _DENSER * first[_CARBOHYDRATES]
     if is_denser and (is_drained or (len(parts) == 1 and _solids_differ(own, first) < _SAME_SOLIDS)):
         label.warn(f"{node.id} is more concentrated than its parts, so it counts as one ingredient.")
+        node.children = []
+
+
+def _keep_broth(node: Node, label: Label, table: IngredientTable) -> None:
+    """The order of "stock (water, beef, carrots)" would make a quarter of it beef."""
+    is_broth = form_of(node.id) == BROTH and table[node.id].has_impacts and node.children
+    if is_broth and node.children[0].id == WATER and not any(part.percent for part in walk(node.children)):
+        label.warn(f"{node.id} is nearly all water, so it counts as one ingredient.")
         node.children = []
 
 

@@ -27,6 +27,7 @@ _NO_CEILING = 1e3
 _LONG_LIST = 30
 _LEAST_LOG = -16.0
 _WET, _BINDER = 75.0, 0.02
+_TRACE, _LEEWAY, _ROUNDED = 0.06, 2.0, 0.5
 _STEPS = 2**16
 _NORMAL = ndtri((np.arange(_STEPS) + 0.5) / _STEPS).astype(np.float32)
 
@@ -80,7 +81,8 @@ class Prior:
                 )
         if not is_free:
             _pass_along(low, high, chain)
-        return _List(nodes, parts, chain, low, high, _ceilings(nodes), is_free)
+        printed = self._mixture.label.nutrition if top_level else {}
+        return _List(nodes, parts, chain, low, high, _ceilings(nodes, printed), is_free)
 
     def _added_water(self, count: int, rng: Generator) -> Floats:
         """Mostly little, but as much as the percentages leave over."""
@@ -149,10 +151,22 @@ def _uniform(shape: tuple[int, int], rng: Generator) -> NDArray[np.float32]:
     return values
 
 
-def _ceilings(nodes: Sequence[Node]) -> list[tuple[int, float]]:
+def trace_of(node: Node, printed: dict[str, float]) -> float | None:
+    """The most that the nutrition table leaves an oil or a sugar, if that is a trace, as on raisins."""
+    for name, content in node.food.mostly:
+        if (share := (_LEEWAY * printed.get(name, 100) + _ROUNDED) / content) < _TRACE:
+            return share
+    return None
+
+
+def _ceilings(nodes: Sequence[Node], printed: dict[str, float]) -> list[tuple[int, float]]:
     """The first two places whose share is usually small. What comes first is the bulk, be it salt."""
     is_wet = nodes[0].food.nutrients[0, WATER_COLUMN] > _WET and nodes[0].id != WATER
-    minor = ((at, _ceiling(node, is_wet)) for at, node in enumerate(nodes) if at and not node.percent)
+    minor = (
+        (at, _ceiling(node, is_wet) or trace_of(node, printed))
+        for at, node in enumerate(nodes)
+        if at and not node.percent
+    )
     return list(islice(((at, share) for at, share in minor if share), 2))
 
 

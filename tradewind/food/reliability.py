@@ -12,8 +12,9 @@ from tradewind.food.simulation import Run
 from tradewind.food.tuning import Tuning
 
 # The most that each level allows, from level 1 to level 3.
-_UNKNOWN_MASS, _LINK_DOUBT, _MISFIT = (0.01, 0.05, 0.25), (0.15, 0.3, 0.45), (1.5, 3.0, 6.0)
-_SPREAD = (0.2, 0.35, 0.6)
+_UNKNOWN_MASS, _LINK_DOUBT, _MISFIT = (0.01, 0.05, 0.25), (0.15, 0.3, 0.45), (1.5, 5.0, 7.0)
+_SPREAD = (0.2, 0.27, 0.5)
+_WARNED_MISFIT = 3.0
 _TELLING = ("proteins", "carbohydrates", "fat")
 _UNKNOWN_CONTENT = 40.0
 
@@ -62,7 +63,7 @@ def reliability(run: Run, unknown_mass: float, doubt: Doubt, options: Options) -
 
 
 def is_misfit(doubt: Doubt) -> bool:
-    return doubt.misfit > _MISFIT[1]
+    return doubt.misfit > _WARNED_MISFIT
 
 
 def _misfit(run: Run) -> float:

@@ -10,7 +10,7 @@ from tradewind.food.mixture import Draws, Mixture
 from tradewind.food.names import is_binder
 from tradewind.food.nutrients import NUTRIENTS
 from tradewind.food.options import Options
-from tradewind.food.prior import Prior
+from tradewind.food.prior import Prior, trace_of
 from tradewind.food.table import WATER
 from tradewind.food.tuning import Tuning
 
@@ -42,7 +42,7 @@ class SoftSampler:
         leading = [
             (mixture.columns_of(node).start, node.id == WATER)
             for node in mixture.label.ingredients[:_LEADING]
-            if not (node.children or is_binder(node.id))
+            if not (node.children or is_binder(node.id) or trace_of(node, mixture.label.nutrition))
         ]
         self._leading = [at for at, _ in leading]
         weighty = tuning.fat_power * contents["fat"] + tuning.protein_power * contents["proteins"]

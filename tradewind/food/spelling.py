@@ -61,6 +61,8 @@ _QUALIFIERS = words(
     r" surgelee?s? pasteurisee?s? (?:non-)?(?:raffinee?s?|hydrogenee?s?) grillee?s?"
     r" fumee?s? moulue?s? rapee?s?"
     r" hachee?s? pelee?s? concassee?s? (?:en-)?(?:morceaux|des|rondelles|tranches) eclats?-de francaise?s?"
+    r" denoyautee?s? egouttee?s? depelliculee?s? decortiquee?s? braisee?s? rotie?s? braised drained hulled"
+    r" (?:entsteint|geschalt)e?[nrs]? (?:deshuesad|pelad|asad)[oa]s? (?:denocciolat|sgusciat)[aeio]"
     r" origine-\w+ (?:frisch|gemahlen|gerostet|gehackt|gerieben|pasteurisiert|gerauchert|ganz)e?[nrs]?"
     r" (?:ecologic|fresc|pasteurizad|tostad|molid|picad|rallad|refinad)[oa]s?"
     r" (?:biologic|fresc|pastorizzat|tostat|macinat|tritat|grattugiat)h?[aeio]"

@@ -25,7 +25,7 @@ _MEATS = ("beef", "pork", "chicken", "ham", "salmon", "cod")
 _FEWEST, _MOST, _NEAREST = 12, 200, 4
 _OWN_IDS = {
     POWDER: ("{}-powder", "powdered-{}", "dried-{}", "dried-{}s"),
-    DRIED: ("dried-{}", "dried-{}s", "dehydrated-{}", "{}-powder"),
+    DRIED: ("dried-{}", "dried-{}s", "dried-{}es", "dehydrated-{}", "{}-powder"),
     CONCENTRATED: ("{}-concentrate", "concentrated-{}"),
     COOKED: ("cooked-{}",),
 }

@@ -52,15 +52,16 @@ def quantiles(
 ) -> Floats:
     """A row for each point. `doubt` is the deviation of a lognormal factor on each column.
 
-    Draws are repeated by their weights at even steps, since a plain sort is much the fastest.
+    Draws are repeated by their weights at even steps, since a plain sort in single precision is much the
+    fastest.
     """
     steps, normal = _even_steps(max(len(weights), _FEWEST_STEPS))
     running = weights.cumsum()
-    even = values.take(running.searchsorted(steps * running[-1]), axis=0).T.copy()
+    even = values.take(running.searchsorted(steps * running[-1]), axis=0).T.astype(np.float32, order="C")
     if doubt is not None and doubt.any():
         even *= np.exp(doubt.astype(np.float32)[:, None] * normal)
     even.sort()
-    return even[:, [min(int(point * len(steps)), len(steps) - 1) for point in points]].T
+    return even[:, [min(int(point * len(steps)), len(steps) - 1) for point in points]].T.astype(float)
 
 
 @lru_cache(maxsize=16)

@@ -1,5 +1,6 @@
 """The ingredient table in memory: frames, cut into arrays one ingredient at a time."""
 
+import re
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
@@ -9,10 +10,10 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from tradewind.food.categories import CATEGORIES, slug
+from tradewind.food.categories import CATEGORIES, CLIMATE, slug
 from tradewind.food.ingredient import DISTRIBUTIONS, NO_DATA, Ingredient, Sources, doubt_of
 from tradewind.food.nutrients import NUTRIENTS, ON_LABELS
-from tradewind.food.spelling import Vocabulary
+from tradewind.food.spelling import Vocabulary, stem
 from tradewind.tables import Table
 from tradewind.tables import food as tables
 
@@ -86,6 +87,21 @@ class IngredientTable:
         }
         return replace(NO_DATA, impacts=impacts, sources={"environmental_impact": [source], "nutrition": []})
 
+    def food_named(self, text: str) -> str | None:
+        """Of Agribalyse's foods that start with these words, such as its pizzas, the median for climate."""
+        codes = self._foods_by_words.get(_stems(text))
+        return codes[(len(codes) - 1) // 2] if codes else None
+
+    @cached_property
+    def _foods_by_words(self) -> dict[frozenset[str], list[str]]:
+        farms = self.frames[tables.FOOD_FARMS].filter(category=CLIMATE).sort("amount", "code")
+        found = defaultdict(list)
+        for code, entry in farms.select("code", "entry").iter_rows():
+            head, *qualifiers = re.split(r"[,(]| with | w | or ", entry)
+            for name in (head, *(f"{head} {qualifier}" for qualifier in qualifiers[:1])):
+                found[_stems(name)].append(code)
+        return found
+
     def _cut(self, key: str) -> Ingredient:
         nutrients, impacts = NO_DATA.nutrients.copy(), NO_DATA.impacts.copy()
         for _, nutrient, *values in self.rows(tables.INGREDIENT_NUTRIENTS, key):
@@ -112,6 +128,10 @@ class IngredientTable:
         declared = (times, typical, spread) if times and typical and spread else None
         arrays = (nutrients, impacts, distributions, option_nutrients)
         return Ingredient(*arrays, sources, bool(allergen), declared, doubt_of(key, sources))
+
+
+def _stems(text: str) -> frozenset[str]:
+    return frozenset(map(stem, slug(text[:200]).split("-")))
 
 
 def _spans(keys: pl.Series) -> dict[str, tuple[int, int]]:

@@ -49,5 +49,5 @@ class Tuning:
     """Deviation of the logarithm of a result that no recipe and no single link accounts for."""
     misfit_doubt: float = 0.04
     """What each EU tolerance of misfit adds to it."""
-    share_stretch: float = 1.3
+    share_stretch: float = 1.6
     """Widens the range of each share, in log-odds."""

@@ -160,6 +160,10 @@ SOURCES = {
                 "off_ingredients_taxonomy.json.gz",
                 ("https://static.openfoodfacts.org/data/taxonomies/ingredients.json",),
             ),
+            File(
+                "off_ingredients_taxonomy_synonyms.json.gz",
+                ("https://static.openfoodfacts.org/data/taxonomies/ingredients.full.json",),
+            ),
         ),
     ),
 }

@@ -36,6 +36,8 @@ def outline(entries):
         ("Ingredientes: harina, sal. Puede contener leche, soja.", "harina, sal"),
         ("Ingredienti: farina, sale. Può contenere tracce di latte, uova", "farina, sale"),
         ("flour, whey (from milk), malt (contains gluten). Contains: wheat, milk.", "flour, whey, malt"),
+        ("Zucker, Kakaobutter. Kakao: 30% mindestens.", "Zucker, Kakaobutter"),
+        ("sugar, cocoa. Milk chocolate contains cocoa solids 30% minimum.", "sugar, cocoa"),
         ("water, contains 2% or less of: salt, and gum", "water, salt<, gum<"),
         ("cream 30% fat, cocoa min. 7%, vit. C", "cream 30% fat, cocoa 7, vit C"),
         ("vegetable (palm) oil, salt", "vegetable oil [palm], salt"),

@@ -62,3 +62,11 @@ def test_a_bad_diet_file_names_the_row(tmp_path, text, message):
     (file := tmp_path / "diet.csv").write_text(text)
     with pytest.raises(InputError, match=message):
         read_diet(file, GROUPS, None)
+
+
+def test_a_part_of_a_diet_is_held_against_the_same_part_of_the_average():
+    result = tradewind.diet_footprint({"bread": 7})
+    assert result["average_of_same_groups"]["emission"] == pytest.approx(0.1558 * 365 * 1.5)
+    assert "no servings of alcohol, cheese" in result["warnings"][0]
+    assert "64% of the French adult average for the same groups" in tradewind_cli("diet", "bread=7").stdout
+    assert tradewind.diet_footprint(dict.fromkeys(GROUPS, 0))["warnings"] == []
