@@ -70,10 +70,11 @@ def _print_causes(reader: "Reader", process: str, category: list[str] | None, fo
     import polars as pl
 
     from ...resources.analysis import audit as auditing
+    from ...resources.analysis.assessment import analysed_labels
     from ...resources.analysis.warnings import warnings_of
 
-    [demand], chosen = reader.demands([process]), reader.analysed(category)
-    audits = [auditing.audit(reader, demand, "{method}: {category}".format(**one)) for one in chosen]
+    [demand] = reader.demands([process])
+    audits = [auditing.audit(reader, demand, label) for label in analysed_labels(reader, category)]
     if form is Format.TABLE:
         title, label = "{label}: {category}, {unit} per {per}", reader.label(*demand)
         for found in audits:
@@ -91,4 +92,4 @@ def _print_causes(reader: "Reader", process: str, category: list[str] | None, fo
             form,
         )
     print_notes(reader, form)
-    print_warnings(warnings_of(reader, [demand], chosen))
+    print_warnings(warnings_of(reader, [demand], [found.category for found in audits]))

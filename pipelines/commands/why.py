@@ -1,7 +1,6 @@
 """`tradewind why` and `tradewind product`"""
 
 import sys
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
@@ -9,15 +8,22 @@ import typer
 from tradewind.errors import TradewindError
 
 from .audit import print_warnings
-from .options import DEFAULT_STORE, Format, FormatOption, ScenarioOption, StoreOption
-from .output import print_frame, print_json, print_rows, readable
+from .options import (
+    DEFAULT_STORE,
+    AnalysedOption,
+    Format,
+    FormatOption,
+    ScenarioOption,
+    SheetReportOption,
+    StoreOption,
+)
+from .output import print_frame, print_json, print_notes, print_rows, readable
 
 if TYPE_CHECKING:
     import polars as pl
 
 app = typer.Typer()
 Part = Literal["process", "origins", "production", "trade", "routes", "inputs", "sources"]
-CategoryOption = Annotated[str | None, typer.Option(help="By default climate change.")]
 _TITLES = {
     "origins": "Origins, in tonnes a year after re-export correction",
     "production": "Production, in tonnes a year",
@@ -31,7 +37,7 @@ _TABLE_ROWS = 12
 @app.command(rich_help_panel="Ask")
 def why(
     process: Annotated[str, typer.Argument(help="An id, or a name and location such as 'steel@FR'.")],
-    category: CategoryOption = None,
+    category: Annotated[str | None, typer.Option(metavar="NAME", help="By default climate change.")] = None,
     show: Annotated[Part | None, typer.Option(help="Print all of this part, and no other.")] = None,
     scenario: ScenarioOption = None,
     store: StoreOption = DEFAULT_STORE,
@@ -73,26 +79,28 @@ def _print_parts(parts: "dict[str, pl.DataFrame]") -> None:
 @app.command(rich_help_panel="Ask")
 def product(
     name: Annotated[str, typer.Argument(help="A regionalized product.")],
-    category: CategoryOption = None,
-    report: Annotated[Path | None, typer.Option(metavar="FILE", help="Write it as an HTML page.")] = None,
+    category: AnalysedOption = None,
+    report: SheetReportOption = None,
     scenario: ScenarioOption = None,
     store: StoreOption = DEFAULT_STORE,
     form: FormatOption = Format.TABLE,
 ) -> None:
     """Compare a product's production and consumption markets in all countries."""
-    from ...resources.analysis.products import comparison, product_warnings, write_product_page
+    from ...resources.analysis import products
     from ...resources.analysis.reader import reading
 
     with reading(store, scenario) as reader:
-        compared = comparison(reader, name, category)
-        warnings = product_warnings(reader, compared)
+        each = products.comparisons(reader, name, category)
         if report:
-            write_product_page(report, reader, compared)
+            products.write_product_report(report, reader, *each)
             print(f"Wrote {report}", file=sys.stderr)
-    print_frame(
-        compared.countries, form, f"{compared.product}: {compared.category['category']}, {compared.unit}"
-    )
-    print_warnings(warnings)
+        if form is Format.TABLE:
+            for one in each:
+                print_frame(one.countries, form, f"{one.product}: {one.category['category']}, {one.unit}")
+        else:
+            print_rows(reader, products.labelled_countries(each), form)
+        print_notes(reader, form)
+        print_warnings(products.product_warnings(reader, *each))
 
 
 def _print_pairs(pairs: dict[str, object]) -> None:

@@ -110,6 +110,11 @@ class Assessment:
         return None
 
 
+def analysed_labels(reader: Reader, category: Categories) -> list[str]:
+    """Each analysed category, as a text that fits no other."""
+    return ["{method}: {category}".format(**chosen) for chosen in reader.analysed(category)]
+
+
 def with_category(rows: pl.DataFrame, category: dict) -> pl.DataFrame:
     """Where `unit` is that of an amount already, the category's is `score_unit`."""
     unit = "score_unit" if "unit" in rows.columns else "unit"

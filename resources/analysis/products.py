@@ -1,5 +1,6 @@
 """Comparing a product's countries."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from difflib import get_close_matches
 from pathlib import Path
@@ -13,9 +14,11 @@ from tradewind.tables.inventory import UNSCORED
 from tradewind.tables.trade import PRODUCTION, SELECTION
 
 from ..files.targets import check_target, write_text
+from .assessment import analysed_labels, with_category
 from .provenance import sources_of
-from .reader import Reader
+from .reader import Categories, Reader
 from .routes import routes_by_country
+from .sheets import is_workbook, sourced_workbook, write_workbook
 from .warnings import warnings_of
 
 _CANDIDATES = 12
@@ -44,9 +47,28 @@ def comparison(reader: Reader, name: str, category: str | None) -> Comparison:
     return Comparison(product, chosen, unit, countries, world, original, producers, scored)
 
 
-def write_product_page(file: Path, reader: Reader, compared: Comparison) -> None:
-    check_target(file, ".html")
-    write_text(file, product_report(reader, compared))
+def comparisons(reader: Reader, name: str, category: Categories) -> list[Comparison]:
+    return [comparison(reader, name, label) for label in analysed_labels(reader, category)]
+
+
+def labelled_countries(each: Iterable[Comparison]) -> pl.DataFrame:
+    """Each row says what its scores are of."""
+    return pl.concat(
+        with_category(one.countries, one.category).with_columns(
+            product=pl.lit(one.product), per=pl.lit(one.processes["unit"][0])
+        )
+        for one in each
+    )
+
+
+def write_product_report(file: Path, reader: Reader, *each: Comparison) -> None:
+    """A page is of the first category, and a workbook of all."""
+    check_target(file, ".html", ".xlsx")
+    if is_workbook(file):
+        sheets, warnings = {"countries": labelled_countries(each)}, product_warnings(reader, *each)
+        write_workbook(file, sourced_workbook(reader.snapshot, reader.scenario, sheets, (), warnings))
+    else:
+        write_text(file, product_report(reader, each[0]))
 
 
 def product_report(reader: Reader, compared: Comparison) -> str:
@@ -54,8 +76,9 @@ def product_report(reader: Reader, compared: Comparison) -> str:
     return product_page(compared, replace(sources, warnings=product_warnings(reader, compared)))
 
 
-def product_warnings(reader: Reader, compared: Comparison) -> list[str]:
-    return warnings_of(reader, [dict.fromkeys(compared.processes["process_key"], 1.0)], [compared.category])
+def product_warnings(reader: Reader, *each: Comparison) -> list[str]:
+    demand = dict.fromkeys(each[0].processes["process_key"], 1.0)
+    return warnings_of(reader, [demand], [one.category for one in each])
 
 
 def _new_processes(reader: Reader, product: str) -> pl.DataFrame:

@@ -18,13 +18,12 @@ from tradewind.report.result import Result
 from tradewind.report.serialized import serialized_report
 from tradewind.tables.trade import PRODUCTION
 
-from ..files.atomic import replacing
 from ..files.targets import check_target, write_text
-from ..files.workbooks import workbook_of
 from .assessment import Assessment
 from .audit import audit_of
-from .provenance import source_line, sources_of
+from .provenance import sources_of
 from .reader import Categories
+from .sheets import is_workbook, sourced_workbook, write_workbook
 from .uncertainty import Sampling, with_statistics
 from .warnings import findings_of
 from .whereabouts import whereabouts_of
@@ -47,9 +46,8 @@ class Report:
 
     def write(self, file: Path) -> None:
         check_target(file, *SUFFIXES)
-        if file.suffix.lower() == ".xlsx":
-            with replacing(file) as draft:
-                draft.write_bytes(self.workbook())
+        if is_workbook(file):
+            write_workbook(file, self.workbook())
         elif file.suffix.lower() == ".html":
             write_text(file, self.page())
         elif len(self.assessment.names) > 1:
@@ -101,20 +99,10 @@ class Report:
         sheets |= assessment.sheets(self.category)
         for by in assessment.groupings:
             sheets[f"by {by}"] = assessment.contributions(self.category, by, _CONTRIBUTORS_IN_SHEET)
-        sources = sources_of(reader.snapshot, reader.scenario)
         notes = [*assessment.notes(self.category), *(self._weighted.notes if self._weighted else ())]
-        facts = [*sources.facts.items(), *(("Note", note) for note in (sources.note, *notes) if note)]
-        facts += [
-            ("Warning", sentence)
-            for sentence in assessment.warnings(None if self._weighted else self.category)
-        ]
-        facts += [("File", f"{file} ({checksum})") for _, file, checksum in sources.files.iter_rows()]
-        sheets["sources"] = pl.DataFrame(facts, ["item", "value"], orient="row")
-        named = {name: _headed(rows, assessment.heading) for name, rows in sheets.items() if rows.height}
-        line = pl.lit(source_line(reader.snapshot, reader.scenario))
-        return workbook_of(
-            {n: rows if n == "sources" else rows.with_columns(sources=line) for n, rows in named.items()}
-        )
+        warnings = assessment.warnings(None if self._weighted else self.category)
+        named = {name: _headed(rows, assessment.heading) for name, rows in sheets.items()}
+        return sourced_workbook(reader.snapshot, reader.scenario, named, notes, warnings)
 
     @cached_property
     def _headline(self) -> dict:

@@ -84,6 +84,8 @@ def by_country(
     made = copies.group_by(country="location").agg(
         produced=(pl.col("score") * pl.col("share")).sort().sum() / pl.col("share").sort().sum()
     )
+    if made.is_empty():  # not traded, and mixed by copies of its market
+        made = scored.filter(kind="technology_mix").select(country="location", produced="score")
     bought = scored.filter(kind="consumption_market").select(country="location", consumed="score")
     rows = made.fill_nan(None).join(bought, on="country", how="full", coalesce=True)
     for role, name in (("producer", "production_share"), ("consumer", "consumption_share")):

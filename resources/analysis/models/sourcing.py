@@ -18,7 +18,7 @@ from tradewind.tables.trade import PRODUCTION, SELECTION
 from tradewind.units import measured_in
 
 from ...files.targets import check_target, write_text
-from ..assessment import with_category
+from ..assessment import analysed_labels, with_category
 from ..provenance import sources_of
 from ..reader import Categories, Reader
 from ..sheets import is_workbook, sourced_workbook, write_workbook
@@ -143,8 +143,7 @@ def write_sourcing(file: Path, reader: Reader, found: Sourcing, *others: Sourcin
 
 
 def sourcings(reader: Reader, text: str, to: str, category: Categories) -> list[Sourcing]:
-    labels = ("{method}: {category}".format(**chosen) for chosen in reader.analysed(category))
-    return [sourcing(reader, text, to, label) for label in labels]
+    return [sourcing(reader, text, to, label) for label in analysed_labels(reader, category)]
 
 
 def notes_of(each: Iterable[Sourcing]) -> list[str]:

@@ -46,6 +46,7 @@ def test_a_csv_row_says_what_it_is_of(ask, part):
     [
         ("source", "bauxite", "--to", "DE"),
         ("audit", "window-DE"),
+        ("product", "tap water"),
         ("scenario", "--name", "china-80"),
     ],
 )
@@ -55,7 +56,10 @@ def test_other_commands_take_several_categories_and_label_their_rows(ask, comman
     assert all("-Eq" in row["unit"] and "invented" in row["sources"] for row in rows)
 
 
-@pytest.mark.parametrize("command", [("source", "bauxite", "--to", "DE"), ("scenario", "--name", "china-80")])
+@pytest.mark.parametrize(
+    "command",
+    [("source", "bauxite", "--to", "DE"), ("product", "bauxite"), ("scenario", "--name", "china-80")],
+)
 def test_other_commands_write_workbooks(ask, command, tmp_path):
     printed = pl.DataFrame(ask(*command, "--category", "water", "--report", tmp_path / "r.xlsx"))
     first, *_, sources = pl.read_excel(tmp_path / "r.xlsx", sheet_id=0).values()

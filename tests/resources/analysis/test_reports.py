@@ -8,7 +8,7 @@ from lxml import html
 from tradewind import TradewindError
 from tradewind.report.text import number
 from tradewind.resources.analysis.assessment import Assessment
-from tradewind.resources.analysis.products import comparison, write_product_page
+from tradewind.resources.analysis.products import comparison, write_product_report
 from tradewind.resources.analysis.reader import reading
 from tradewind.resources.analysis.reports import Report
 from tradewind.resources.analysis.uncertainty import Sampling
@@ -72,7 +72,7 @@ def test_names_stay_text(example_store, tmp_path):
 def test_pages_draw_offline(example_store, store, browser, tmp_path):
     store.report("window-DE", tmp_path / "lca.html", draws=10)
     with reading(example_store) as reader:
-        write_product_page(tmp_path / "product.html", reader, comparison(reader, "bauxite", None))
+        write_product_report(tmp_path / "product.html", reader, comparison(reader, "bauxite", None))
     with browser.new_page(offline=True) as page:
         requests = []
         page.on("request", lambda request: requests.append(request.url))

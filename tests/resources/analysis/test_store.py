@@ -85,7 +85,9 @@ def test_countries_weigh_up_to_the_world_market(store):
     origins = store.why(f"production market for {INGOT}")["origins"]
     assert (countries.produced * countries.production_share).sum() == pytest.approx(origins.score.sum())
     assert countries.consumed["DE"] == store.score(MARKET, "climate change").score.item()
-    assert store.product("tap water").consumed.isna().all()
+    water = store.product("tap water").set_index("country")
+    assert water.consumed.isna().all()
+    assert water.produced["DE"] == store.score("technology mix for tap water [DE]", "climate").score.item()
     with pytest.raises(TradewindError, match=INGOT):
         store.product("ingot")
 
