@@ -84,7 +84,7 @@ class Catalog:
             products = {key: [f"{name}  (product)" for name in same] for key, same in self._products.items()}
             labels = products | labels | {key: same for key, same in names.items() if key not in products}
         bare = re.sub(r"\s*(\[[^\]]*\]|@.*)$", "", item.lower())
-        words = [_SUBSTANCES.get(word, word) for word in re.findall(r"\w+", bare)]
+        words = [_SUBSTANCES.get(word) or word for word in re.findall(r"\w+", bare)]
         holding = [label for label in labels if words and all(word in label for word in words)]
         ranked = sorted(
             holding, key=lambda k: (labels[k][0].endswith("(process)"), not k.startswith(words[0]))

@@ -56,7 +56,7 @@ class Scored:
         model = leaves["model"].cast(pl.Enum(self.names)).to_physical().to_numpy()
         with np.errstate(over="ignore", invalid="ignore"):
             scores = self.per_unit[:, leaves["match"].to_numpy()] * leaves["quantity"].to_numpy()
-            totals = np.array([np.bincount(model, row, len(self.names)) for row in scores])
+            totals = np.array([np.bincount(model, row, len(self.names)) for row in scores], np.float64)
         if not np.isfinite(totals).all():
             raise TradewindError("An amount is so large that its score is not a finite number.")
         return totals

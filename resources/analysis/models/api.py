@@ -48,7 +48,7 @@ class ScoredModel:
 
     def lines(self, category: Categories = None) -> "pd.DataFrame":
         """Each line with what it was `matched` to, whether that is a `fallback`, its `score` and a `note`."""
-        return _published(self._models.of_each(category, lambda *asked: self._models.lines(*asked, category)))
+        return _published(self._models.all_lines(category))
 
     def notes(self, category: Categories = None) -> list[str]:
         """A sentence for each kind of fallback or doubt."""

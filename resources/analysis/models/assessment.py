@@ -122,6 +122,9 @@ class Models(Assessment):
         lines = self._scored_lines(category["category_key"]).filter(model=name)
         return self._explained(lines, self.reader.chosen(noted)).drop("model")
 
+    def all_lines(self, category: Categories) -> pl.DataFrame:
+        return self.of_each(category, lambda name, chosen: self.lines(name, chosen, category))
+
     def lines_in_all_categories(self) -> pl.DataFrame:
         categories = self.reader.categories
         parts = (
@@ -169,7 +172,7 @@ class Models(Assessment):
         return better_origins(self.reader, self._leaves(name, key), self._scored.per_unit, category)
 
     def sheets(self, category: Categories) -> dict[str, pl.DataFrame]:
-        lines = self.only(self._scored.names).of_each(category, lambda *asked: self.lines(*asked, category))
+        lines = self.only(self._scored.names).all_lines(category)
         better = self.of_each(category, self.better_origins)
         return {"lines": lines, "better origins": better, "parameters": self.parameters}
 

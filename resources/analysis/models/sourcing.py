@@ -155,7 +155,7 @@ def _change(column: str) -> pl.Expr:
 
 
 def _on_mix(score: float, supplies: pl.DataFrame, unit: str) -> str:
-    rest = score - float((supplies["amount"] * supplies["score"]).sum() / supplies["amount"].sum())
+    rest = score - np.average(supplies["score"].to_numpy(), weights=supplies["amount"].to_numpy())
     return (
         f"Of today's mix, {rest:.4g} {unit} is the market's own freight and losses. "
         "An origin has freight by route in their place."
