@@ -23,12 +23,13 @@ if TYPE_CHECKING:
     import polars as pl
 
 app = typer.Typer()
-Part = Literal["process", "origins", "production", "trade", "routes", "inputs", "sources"]
+Part = Literal["process", "origins", "production", "trade", "routes", "adjustments", "inputs", "sources"]
 _TITLES = {
     "origins": "Origins, in tonnes a year after re-export correction",
     "production": "Production, in tonnes a year",
     "trade": "Imports as read",
     "routes": "Production routes: of this country, or for a trade market, of the world",
+    "adjustments": "Adjustments: this copy's amounts over its template's",
     "inputs": "Inputs for one unit, and the rule that chose each supplier",
 }
 _TABLE_ROWS = 12
