@@ -41,6 +41,7 @@ def _sources(study: Study, _partition: str | None) -> Iterator[Path]:
     ],
     settings=["inventory", "regionalize.regions"],
     sources=_sources,
+    reads_ahead=True,
     checks={
         "no_dangling_supplier": "Every input comes from a process of the database.",
         "no_dangling_flow": "Every emission is of a listed flow.",

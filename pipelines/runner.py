@@ -10,6 +10,7 @@ from filelock import FileLock
 
 from tradewind.errors import StoreError
 
+from ..assets.runtime.ahead import reading_ahead
 from ..assets.runtime.graph import all_stages, ancestors
 from ..assets.runtime.versions import Standing, retired, survey, unwanted
 from ..resources.store.liveness import RUN_LOCK, is_running, may_have_open_runs
@@ -56,9 +57,10 @@ def refresh(workspace: Workspace, select: str | None = None) -> list[str]:
         due = _due(survey(study, store.root), chosen)
         try:
             if due or may_have_open_runs(store.root):
-                from .dagster_runs import materialize  # a run with nothing to do is spared this import
+                with reading_ahead((standing.recipe for standing in due), workspace, study):
+                    from .dagster_runs import materialize  # a run with nothing to do is spared this import
 
-                materialize(due, replace(workspace, tidy_each_step=False), study)
+                    materialize(due, replace(workspace, tidy_each_step=False), study)
             if chosen is None:
                 manifest = store.create()
                 dropped = [id_ for stage in all_stages().values() for id_ in unwanted(stage, study, manifest)]

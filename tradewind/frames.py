@@ -30,21 +30,22 @@ def sums_by(frame: pl.DataFrame, key: Sequence[str], *columns: str) -> pl.DataFr
     """Sums for each `key`, sorted by it, and added in the order of the rows. The key has no empty values."""
     if frame.is_empty():
         return frame.select(*key, *columns)
-    code = group_codes(frame.select(key))
+    code, kinds = _coded(frame.select(key))
     order = np.argsort(code, kind="stable")
-    starts = np.flatnonzero(np.diff(code[order], prepend=-1))
+    code = code[order]
+    starts = np.flatnonzero(np.diff(code, prepend=-1))
     sums = {name: np.add.reduceat(frame[name].fill_null(0).to_numpy()[order], starts) for name in columns}
-    return frame.select(key).rechunk()[order[starts]].with_columns(**sums)
+    # Reading the keys from their codes is twice as fast as fetching them from rows all over the frame.
+    code, keys = code[starts], []
+    for values in reversed(kinds):
+        code, ranks = np.divmod(code, len(values))
+        keys.append(values.gather(ranks.astype(np.uint32)))
+    return pl.DataFrame(keys[::-1]).with_columns(**sums)
 
 
 def group_codes(keys: pl.DataFrame) -> NDArray[np.int64]:
     """One integer for each row, which sorts as its values do, and several times faster than texts."""
-    code = np.zeros(keys.height, np.int64)
-    for values in keys:
-        ranks, kinds = _text_ranks(values) if values.dtype == pl.String else _whole_ranks(values)
-        code *= kinds
-        code += ranks
-    return code
+    return _coded(keys)[0]
 
 
 def dense_groups(keys: pl.DataFrame) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
@@ -59,18 +60,32 @@ def dense_groups(keys: pl.DataFrame) -> tuple[NDArray[np.intp], NDArray[np.intp]
     return (np.cumsum(row_of >= 0) - 1)[code], row_of[row_of >= 0]
 
 
-def _text_ranks(texts: pl.Series) -> tuple[NDArray, int]:
-    """Hashes each text once. An empty value ranks first."""
-    coded = texts.cast(pl.Categorical(pl.Categories.random()))
-    codes = coded.unique().drop_nulls()
-    in_order = codes.to_physical().to_numpy()[codes.cast(pl.String).arg_sort().to_numpy()]
-    absent = int(in_order.max(initial=0)) + 1
-    rank_of = np.zeros(absent + 1, np.int32)
-    rank_of[in_order] = np.arange(1, len(in_order) + 1)
-    return rank_of[coded.to_physical().fill_null(absent).to_numpy()], len(in_order) + 1
+def _coded(keys: pl.DataFrame) -> tuple[NDArray[np.int64], list[pl.Series]]:
+    """Also gives, for each column, the value of each rank."""
+    code, kinds = np.zeros(keys.height, np.int64), []
+    for column in keys:
+        ranks, values = _whole_ranks(column) if column.dtype.is_integer() else _text_ranks(column)
+        code *= len(values)
+        code += ranks
+        kinds.append(values.alias(column.name))
+    return code, kinds
 
 
-def _whole_ranks(numbers: pl.Series) -> tuple[NDArray, int]:
-    values = numbers.to_numpy().astype(np.int64)
-    values -= values.min() if len(values) else 0
-    return values, int(values.max(initial=0)) + 1
+def _text_ranks(texts: pl.Series) -> tuple[NDArray, pl.Series]:
+    """Hashes each text once, unless they are categories already. An empty value ranks first."""
+    kind = texts.dtype if isinstance(texts.dtype, pl.Categorical) else pl.Categorical(pl.Categories.random())
+    codes = texts.cast(kind).to_physical()
+    values = pl.concat([kind.categories.to_series().rename(""), pl.Series([None], dtype=pl.String)])
+    order = values.arg_sort().to_numpy()
+    rank_of = np.empty(len(values), np.int32)
+    rank_of[order] = np.arange(len(values))
+    return rank_of[codes.fill_null(len(values) - 1).to_numpy()], values.gather(order)
+
+
+def _whole_ranks(numbers: pl.Series) -> tuple[NDArray, pl.Series]:
+    values = numbers.to_numpy()
+    least, most = (int(values.min()), int(values.max())) if len(values) else (0, 0)
+    if most - least > len(values):
+        distinct, ranks = np.unique(values, return_inverse=True)
+        return ranks, pl.Series(distinct)
+    return values - least, pl.int_range(least, most + 1, dtype=pl.Int64, eager=True).cast(numbers.dtype)

@@ -34,6 +34,7 @@ class Stage:
     sources: Sources | None
     partitions: Callable[[Study], Sequence[str]] | None
     checks: Mapping[str, str]
+    reads_ahead: bool = False
 
     def partitions_of(self, study: Study) -> Sequence[str | None]:
         return self.partitions(study) if self.partitions else [None]
@@ -48,6 +49,7 @@ def stage(
     sources: Sources | None = None,
     partitions: Callable[[Study], Sequence[str]] | None = None,
     checks: Mapping[str, str] | None = None,
+    reads_ahead: bool = False,
 ) -> Callable[[Callable[[Step], None]], Stage]:
     """Declare an asset, named and described by the function.
 
@@ -58,10 +60,13 @@ def stage(
         sources: the files that it reads, given the study and the partition.
         partitions: the partition keys that a study asks for.
         checks: name and meaning of each blocking check, which the function must `verify`.
+        reads_ahead: it has no upstream asset, and may read large sources while other stages run.
     """
 
     def declare(compute: Callable[[Step], None]) -> Stage:
         described = (compute.__name__, getdoc(compute) or "", compute)
-        return Stage(*described, group, writes, after, settings, sources, partitions, checks or {})
+        return Stage(
+            *described, group, writes, after, settings, sources, partitions, checks or {}, reads_ahead
+        )
 
     return declare

@@ -16,6 +16,7 @@ from tradewind.tables import Table
 
 from ...resources.study.workspace import Workspace
 from ..framework import Stage
+from .ahead import run_or_collect
 from .code import code_version
 from .execution import SCHEMA_CHECK, Execution, open_execution
 from .graph import all_stages
@@ -42,6 +43,7 @@ def _asset_of(stage: Stage) -> dg.AssetsDefinition:
         deps=list(stage.after),
         kinds={"polars", "parquet"},
         code_version=code_version(stage),
+        op_tags={"dagster/priority": "-1"} if stage.reads_ahead else None,
         partitions_def=dg.DynamicPartitionsDefinition(name=stage.key) if stage.partitions else None,
         metadata={"dagster/column_schema": _column_schema(stage.writes[0])},
         check_specs=[
@@ -92,7 +94,7 @@ def _executed(stage: Stage, partition: str | None, workspace: Workspace) -> Iter
     if partition not in stage.partitions_of(study):
         raise TradewindError(f"{study.file} no longer asks for {label}.")
     with open_execution(stage, partition, study, store) as execution:
-        execution.run()
+        run_or_collect(execution)
         yield execution
         record = execution.commit(store)
     if workspace.tidy_each_step:

@@ -6,10 +6,11 @@ caller's script again, which needs a `__main__` guard there. Only our own proces
 
 import os
 import pickle
-import subprocess
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from subprocess import PIPE, Popen
 from typing import TypeVar
 
 from tradewind.errors import TradewindError
@@ -29,23 +30,37 @@ def map_in_workers(function: Callable[[Job], Result], jobs: Iterable[Job]) -> It
     """The results in the order of the jobs. After a failure, no further job starts."""
 
     def call(job: Job) -> Result:
-        done = subprocess.run(
-            [sys.executable, "-P", "-m", __name__],  # -P: the user's own `polars.py` is not ours
-            input=pickle.dumps((function, job)),
-            capture_output=True,
-            env=os.environ | {"POLARS_MAX_THREADS": "1"},
-            check=False,
-        )
-        if done.returncode:
-            said = done.stderr.decode(errors="replace")
-            raise RuntimeError(f"A reading process ended with status {done.returncode}.\n{said}")
-        result = pickle.loads(done.stdout)
-        if isinstance(result, TradewindError):
-            raise result
-        return result
+        with in_worker(function, job) as result:
+            return result()
 
     with ThreadPoolExecutor(worker_count()) as pool:
         yield from pool.map(call, jobs)
+
+
+@contextmanager
+def in_worker(function: Callable[[Job], Result], job: Job) -> Iterator[Callable[[], Result]]:
+    """Starts the call, and gives a function that waits for its result. Leaving the block ends the worker."""
+
+    def result() -> Result:
+        answer, said = exchange.result()
+        if process.returncode:
+            said = said.decode(errors="replace")
+            raise RuntimeError(f"A reading process ended with status {process.returncode}.\n{said}")
+        if isinstance(returned := pickle.loads(answer), TradewindError):
+            raise returned
+        return returned
+
+    command = [sys.executable, "-P", "-m", __name__]  # -P: the user's own `polars.py` is not ours
+    one_thread = os.environ | {"POLARS_MAX_THREADS": "1"}
+    with (
+        Popen(command, stdin=PIPE, stdout=PIPE, stderr=PIPE, env=one_thread) as process,
+        ThreadPoolExecutor(1) as pipes,
+    ):
+        try:
+            exchange = pipes.submit(process.communicate, pickle.dumps((function, job)))
+            yield result
+        finally:
+            process.kill()
 
 
 def _serve() -> None:

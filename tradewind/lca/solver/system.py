@@ -50,6 +50,11 @@ class System:
         )
         return System(self.output[keys], inputs, lambda at: self.label(int(keys[at])), order)
 
+    def ordered(self) -> "System":
+        """Finds the order for scores now, so that other work can run meanwhile."""
+        _ = self.for_scores
+        return self
+
     @cached_property
     def net_output(self) -> Floats:
         """Output less what the process takes of its own product."""
