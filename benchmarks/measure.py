@@ -19,6 +19,9 @@ class Cost:
     def __str__(self) -> str:
         return f"{self.seconds:.1f} s, {self.peak_gb:.2f} GB"
 
+    def against(self, yardstick: float) -> str:
+        return f"{self}, {self.seconds / yardstick:.2f} yardsticks"
+
 
 def measure(*command: object) -> Cost:
     start = time.perf_counter()

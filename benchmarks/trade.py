@@ -7,10 +7,12 @@ The first run writes about 0.8 GB of data into SCRATCH, and later runs reuse it.
 
 import argparse
 import io
+import json
 import sys
 import tempfile
 import time
 import zipfile
+from collections.abc import Collection
 from pathlib import Path
 
 import numpy as np
@@ -30,10 +32,13 @@ from tradewind.trade.tracing import possible_trade, trace_origins
 ROWS_A_YEAR, CODES, IN_USE = 11_000_000, 5022, 930
 
 
-def write_baci(scratch: Path) -> None:
+def write_baci(scratch: Path, wanted: Collection[str] = ()) -> None:
+    """With the `wanted` HS codes among its own."""
     rng = np.random.default_rng(0)
     countries = np.array(sorted(numeric_codes()))[:226]
-    codes = np.sort(rng.choice(np.arange(10_000, 970_000), CODES, replace=False))
+    codes = np.union1d(
+        rng.choice(np.arange(10_000, 970_000), CODES - len(wanted), replace=False), [*map(int, wanted)]
+    ).astype(int)
     in_use = [f"{code:06d}" for code in rng.choice(codes, IN_USE, replace=False)]
     pl.DataFrame({"product": in_use, "hs": in_use}).write_csv(scratch / "commodities.csv")
     size = rng.lognormal(0, 1.2, len(countries))
@@ -91,10 +96,15 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("scratch", type=Path)
     parser.add_argument("--write-only", action="store_true")
+    parser.add_argument("--twin", type=Path, help="only write BACI, with this twin's HS codes")
     arguments = parser.parse_args()
     scratch = arguments.scratch.resolve()
+    scratch.mkdir(parents=True, exist_ok=True)
+    if arguments.twin:
+        codes = json.loads((arguments.twin / "products.json").read_bytes()).values()
+        write_baci(scratch, {code.ljust(6, "0") for code in codes})
+        return
     if arguments.write_only:
-        scratch.mkdir(parents=True, exist_ok=True)
         write_baci(scratch)
         write_exiobase(scratch)
         return
