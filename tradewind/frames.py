@@ -74,12 +74,12 @@ def _coded(keys: pl.DataFrame) -> tuple[NDArray[np.int64], list[pl.Series]]:
 def _text_ranks(texts: pl.Series) -> tuple[NDArray, pl.Series]:
     """Hashes each text once, unless they are categories already. An empty value ranks first."""
     kind = texts.dtype if isinstance(texts.dtype, pl.Categorical) else pl.Categorical(pl.Categories.random())
-    codes = texts.cast(kind).to_physical()
+    coded = texts.cast(kind)
     values = pl.concat([kind.categories.to_series().rename(""), pl.Series([None], dtype=pl.String)])
     order = values.arg_sort().to_numpy()
     rank_of = np.empty(len(values), np.int32)
     rank_of[order] = np.arange(len(values))
-    return rank_of[codes.fill_null(len(values) - 1).to_numpy()], values.gather(order)
+    return rank_of[coded.to_physical().fill_null(len(values) - 1).to_numpy()], values.gather(order)
 
 
 def _whole_ranks(numbers: pl.Series) -> tuple[NDArray, pl.Series]:

@@ -17,12 +17,13 @@ import polars as pl
 
 from tradewind.errors import TradewindError
 from tradewind.lca.extract import Extract
+from tradewind.threads import together
 from tradewind.units import unit_of
 
 from ...sources.brightway_project import DATABASE_FILE, load_pickle
 from .arrays import Ids, write_empty, write_inventory, write_method
-from .bulk import insert, without_indexes
-from .records import Edges, biosphere_of, flow_nodes, node_rows, process_nodes, search_rows
+from .records import biosphere_of, edge_rows, flow_nodes, node_rows, process_nodes
+from .tables import fill_search_index, replace_rows, transaction
 
 with redirect_stdout(sys.stderr):  # Brightway logs to the standard output that it finds on import
     import bw2data as bd
@@ -56,19 +57,22 @@ def write_project(
         names = list(dict.fromkeys([database, biosphere, *parts, *earlier]))
         _refuse_clashes(names, project, replace=replace)
         old_methods = [method for method in bd.methods if method[0] == database]
-        with (
-            _restored_on_failure(folder, names, old_methods),
-            closing(sqlite3.connect(folder / DATABASE_FILE)) as connection,
-        ):
-            connection.execute("PRAGMA cache_size = -500000")  # 500 MB, for sorting the indexes
-            nodes = {name: process_nodes(part, name) for name, part in parts.items()}
-            nodes[biosphere] = flow_nodes(extract, database)
+        nodes = {name: process_nodes(part, name) for name, part in parts.items()}
+        nodes[biosphere] = flow_nodes(extract, database)
+        every = [node for some in nodes.values() for node in some]
+        with closing(sqlite3.connect(folder / DATABASE_FILE)) as connection:
             _refuse_orphans(connection, nodes, names)
-            ids = _write_rows(connection, parts, nodes, names)
+            numbers = _node_ids(connection, every, names)
+            same = _same_flows(connection, extract, names, folder) if other_biospheres else {}
+        ids = Ids.of(pl.concat(part.processes["process_key"] for part in parts.values()), np.array(numbers))
+        exchanges = extract.inputs.height + extract.emissions.height
+        logger.info("Writing %s exchanges", f"{exchanges:,}", extra={"under_way": True})
+        edges = (rows for name, part in parts.items() for rows in edge_rows(part, name, biosphere))
+        with _restored_on_failure(folder, names, old_methods), transaction(folder / DATABASE_FILE) as cursor:
+            rows = node_rows(numbers, every)
+            together(lambda: replace_rows(cursor, names, rows, edges), lambda: _make_searchable(nodes))
             _write_databases(parts, ids, nodes, names, {"export": database, **(about or {})})
-            same = _same_flows(connection, extract, biosphere, folder) if other_biospheres else {}
             _write_methods(extract, dict(zip(ids.flows.tolist(), count())) | same, database, old_methods)
-            connection.commit()
 
 
 def _refuse_clashes(names: list[str], project: str, *, replace: bool) -> None:
@@ -116,31 +120,21 @@ def _by_place(extract: Extract, database: str) -> dict[str, Extract]:
     }
 
 
-def _write_rows(
-    connection: sqlite3.Connection, parts: dict[str, Extract], nodes: dict[str, list[dict]], names: list[str]
-) -> Ids:
-    exchanges = sum(part.inputs.height + part.emissions.height for part in parts.values())
-    logger.info("Writing %s exchanges", f"{exchanges:,}", extra={"under_way": True})
-    among = f"IN ({', '.join('?' * len(names))})"
-    connection.execute("BEGIN IMMEDIATE")
-    # A node keeps its id when it is replaced, so that the user's databases which link to it stay valid.
-    known = {
-        (name, code): id_
-        for name, code, id_ in connection.execute(
-            f"SELECT database, code, id FROM activitydataset WHERE database {among}", names
-        )
-    }
+def _node_ids(connection: sqlite3.Connection, nodes: list[dict], names: list[str]) -> list[int]:
+    """A node keeps its id when it is replaced, so that the user's databases which link to it stay valid."""
+    query = (
+        f"SELECT database, code, id FROM activitydataset WHERE database IN ({', '.join('?' * len(names))})"
+    )
+    known = {(name, code): id_ for name, code, id_ in connection.execute(query, names)}
     fresh = count(connection.execute("SELECT coalesce(max(id), 0) + 1 FROM activitydataset").fetchone()[0])
-    every = [node for some in nodes.values() for node in some]
-    ids = [known.get((node["database"], node["code"])) or next(fresh) for node in every]
-    with without_indexes(connection, "exchangedataset"):
-        connection.execute(f"DELETE FROM activitydataset WHERE database {among}", names)
-        connection.execute(f"DELETE FROM exchangedataset WHERE output_database {among}", names)
-        insert(connection, "activitydataset", node_rows(ids, every))
-        for name, part in parts.items():
-            for shared, rows in Edges(part, name, names[1]).batches():
-                insert(connection, "exchangedataset", rows, shared)
-    return Ids.of(pl.concat(part.processes["process_key"] for part in parts.values()), np.array(ids))
+    return [known.get((node["database"], node["code"])) or next(fresh) for node in nodes]
+
+
+def _make_searchable(nodes: dict[str, list[dict]]) -> None:
+    for name, listed in nodes.items():
+        index = IndexManager(bd.Database(name).filename)
+        index.create()
+        fill_search_index(index.path, BW2Schema._meta.table_name, listed)
 
 
 def _write_databases(
@@ -156,23 +150,22 @@ def _write_databases(
         state = {"number": len(listed), "modified": now, "processed": now, "dirty": False, "searchable": True}
         depends = [biosphere] * (name in parts)
         bd.databases[name] = {"backend": "sqlite", "description": _OURS, "depends": depends, **state, **about}
-        index = IndexManager(bd.Database(name).filename)
-        index.create()
-        with closing(sqlite3.connect(index.path)) as search, search:
-            insert(search, BW2Schema._meta.table_name, search_rows(listed))
     for name, part in parts.items():
         write_inventory(part, ids, bd.Database(name).filepath_processed())
     write_empty(bd.Database(biosphere).filepath_processed())
 
 
-def _same_flows(connection: sqlite3.Connection, extract: Extract, ours: str, folder: Path) -> dict[int, int]:
+def _same_flows(
+    connection: sqlite3.Connection, extract: Extract, ours: list[str], folder: Path
+) -> dict[int, int]:
     """For the id of each such node in another database, the row of the extract's flows that it is."""
     rows = {code: row for row, code in enumerate(extract.flows["code"])}
-    query = "SELECT id, code, data FROM activitydataset WHERE database != ? AND type NOT LIKE 'pro%'"
+    query = "SELECT id, database, code, data FROM activitydataset WHERE type NOT LIKE 'pro%'"
     return {
         id_: rows[code]
-        for id_, code, data in connection.execute(query, [ours])
+        for id_, database, code, data in connection.execute(query)
         if code in rows
+        and database not in ours
         and unit_of(load_pickle(data, folder).get("unit") or "") == unit_of(extract.flows["unit"][rows[code]])
     }
 

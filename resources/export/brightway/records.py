@@ -5,11 +5,13 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 import polars as pl
+import pyarrow as pa
 
 from tradewind.lca.extract import PARAMETERS, Extract, with_distributions
 
 from . import pickles
 
+SEARCH_COLUMNS = ("name", "comment", "product", "location", "categories", "synonyms", "database", "code")
 _BATCH_ROWS = 100_000
 
 
@@ -50,74 +52,59 @@ def flow_nodes(extract: Extract, database: str) -> list[dict]:
     ]
 
 
-def node_rows(ids: Sequence[int], nodes: Sequence[dict]) -> pl.DataFrame:
-    columns = {key: key for key in ("code", "database", "location", "name", "type")}
+def node_rows(ids: Sequence[int], nodes: Sequence[dict]) -> pa.Table:
+    fields = {key: key for key in ("code", "database", "location", "name", "type")}
     described = {
-        column: pl.Series([node.get(key) for node in nodes], dtype=pl.String)
-        for column, key in (columns | {"product": "reference product"}).items()
+        column: pa.array([node.get(key) for node in nodes], pa.string())
+        for column, key in (fields | {"product": "reference product"}).items()
     }
-    return pl.DataFrame(
+    return pa.table(
         {"id": ids, "data": [pickle.dumps(node, pickles.PROTOCOL) for node in nodes], **described}
     )
 
 
-def search_rows(nodes: Sequence[dict]) -> pl.DataFrame:
-    """Brightway's search index holds its texts in lower case."""
-    fields = {"name": "name", "comment": "comment", "product": "reference product", "location": "location"}
-    texts = {column: [node.get(key, "") for node in nodes] for column, key in fields.items()}
-    texts["categories"] = [", ".join(node.get("categories", ())) for node in nodes]
-    lower = pl.DataFrame(texts, dict.fromkeys(texts, pl.String)).select(pl.all().str.to_lowercase())
-    keys = (pl.Series(key, [node[key] for node in nodes], pl.String) for key in ("database", "code"))
-    return lower.with_columns(*keys, synonyms=pl.lit(""))
+def search_row(node: dict) -> tuple[str, ...]:
+    """The `SEARCH_COLUMNS` of a node. Brightway's search index holds its texts in lower case."""
+    texts = [node.get(key, "") for key in ("name", "comment", "reference product", "location")]
+    texts += [", ".join(node.get("categories", ())), ""]
+    return (*map(str.lower, texts), node["database"], node["code"])
 
 
-class Edges:
-    """The edges of one database, as the columns `data`, `input_code` and `output_code`."""
-
-    def __init__(self, extract: Extract, database: str, biosphere: str) -> None:
-        self._extract, self._database, self._biosphere = extract, database, biosphere
-        keys = extract.processes["process_key"].to_numpy()
-        self._rows = np.zeros(keys.max(initial=0) + 1, np.uint32)
-        self._rows[keys] = np.arange(len(keys))
-        self._processes = _nodes(database, extract.processes["process_id"])
-
-    def batches(self) -> Iterator[tuple[dict[str, str], pl.DataFrame]]:
-        """Each with the columns that are the same in all its rows."""
-        extract, database = self._extract, self._database
-        made = extract.processes.select("process_key", supplier_key="process_key", amount="output_amount")
-        flows = _nodes(self._biosphere, extract.flows["code"])
-        for kind, edges, sources in (
-            ("production", made, None),
-            ("technosphere", extract.inputs, extract.uncertain_inputs),
-            ("biosphere", extract.emissions, extract.uncertain_emissions),
-        ):
-            is_flow = kind == "biosphere"
-            shared = {"input_database": self._biosphere if is_flow else database, "output_database": database}
-            for some in edges.iter_slices(_BATCH_ROWS):
-                inputs = flows[some["flow"]] if is_flow else self._of(some["supplier_key"])
-                rows = _edge_rows(
-                    kind, inputs, self._of(some["process_key"]), with_distributions(some, sources)
-                )
-                yield shared | {"type": kind}, rows
-
-    def _of(self, keys: pl.Series) -> pl.DataFrame:
-        return self._processes[self._rows[keys.to_numpy()]]
+def edge_rows(extract: Extract, database: str, biosphere: str) -> Iterator[pa.Table]:
+    keys = extract.processes["process_key"].to_numpy()
+    row_of = np.zeros(keys.max(initial=0) + 1, np.int32)
+    row_of[keys] = np.arange(len(keys))
+    processes, flows = (
+        _ends(database, extract.processes["process_id"]),
+        _ends(biosphere, extract.flows["code"]),
+    )
+    made = extract.processes.select("process_key", supplier_key="process_key", amount="output_amount")
+    for kind, edges, sources in (
+        ("production", made, None),
+        ("technosphere", extract.inputs, extract.uncertain_inputs),
+        ("biosphere", extract.emissions, extract.uncertain_emissions),
+    ):
+        for some in edges.iter_slices(_BATCH_ROWS):
+            outputs = processes.take(row_of[some["process_key"].to_numpy()])
+            if kind == "biosphere":
+                inputs = flows.take(some["flow"].to_numpy())
+            else:
+                inputs = processes.take(row_of[some["supplier_key"].to_numpy()])
+            yield _edges(kind, inputs, outputs, with_distributions(some, sources))
 
 
-def _nodes(database: str, codes: pl.Series) -> pl.DataFrame:
-    return pl.DataFrame({"code": codes.rechunk(), "key": pickles.keys(database, codes)})
+def _ends(database: str, codes: pl.Series) -> pa.RecordBatch:
+    listed = codes.to_list()
+    texts = {"code": pa.array(listed, pa.string()), "database": pa.repeat(database, len(listed))}
+    return pa.record_batch(texts | {"key": pickles.keys(database, listed)})
 
 
-def _edge_rows(kind: str, inputs: pl.DataFrame, outputs: pl.DataFrame, edges: pl.DataFrame) -> pl.DataFrame:
-    values = {
-        "input": inputs["key"],
-        "output": outputs["key"],
-        "amount": pickles.floats(edges["amount"]),
-        "type": pl.lit(pickles.opcodes(kind)),
-    }
+def _edges(kind: str, inputs: pa.RecordBatch, outputs: pa.RecordBatch, edges: pl.DataFrame) -> pa.Table:
+    ends = {"input": inputs, "output": outputs}
+    values = {end: nodes["key"] for end, nodes in ends.items()}
+    values |= {"amount": pickles.floats(edges["amount"]), "type": pickles.opcodes(kind)}
     if "uncertainty_type" in edges:
-        laws = {law: pickles.opcodes(law) for law in edges["uncertainty_type"].drop_nulls().unique()}
-        values["uncertainty type"] = edges["uncertainty_type"].replace_strict(laws, return_dtype=pl.Binary)
+        values["uncertainty type"] = pickles.integers(edges["uncertainty_type"])
         values |= {name: pickles.floats(edges[name]) for name in PARAMETERS if edges[name].count()}
-    data = pickles.pickled_dict(*(pickles.item(*pair) for pair in values.items()))
-    return pl.select(data=data, input_code=inputs["code"], output_code=outputs["code"])
+    columns = {f"{end}_{part}": nodes[part] for end, nodes in ends.items() for part in ("database", "code")}
+    return pa.table({"data": pickles.dicts(values), "type": pa.repeat(kind, edges.height), **columns})

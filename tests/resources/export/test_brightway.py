@@ -45,6 +45,9 @@ def test_a_project_scores_alike_as_written_and_as_brightway_processes_it_again(b
     tradewind.export_brightway(example_store, "whole")
     assert_scores_in_project(bd, "whole", sample(example_store))
     assert bd.Database("tradewind").search("window frame")
+    for end in ("input", "output"):
+        query = f"EXPLAIN QUERY PLAN SELECT * FROM exchangedataset WHERE {end}_database=1 AND {end}_code=2"
+        assert "USING INDEX" in bd.backends.sqlite3_lci_db.execute_sql(query).fetchone()[-1]
     assert any(flow["name"].endswith(", NO") for flow in bd.Database("tradewind biosphere"))
     for made in [*map(bd.Database, bd.databases), *map(bd.Method, bd.methods)]:
         made.process()
