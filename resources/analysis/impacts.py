@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from tradewind.lca.characterize import emission_factors
+from tradewind.lca.characterize import distinct_places, emission_factors
 from tradewind.tables.impact import FACTORS, LOCATED_FACTORS, SCORES
 from tradewind.tables.inventory import FLOWS
 from tradewind.tables.system import BIOSPHERE
@@ -34,6 +34,8 @@ class CategoryImpacts:
         counted = (
             snapshot.read(FLOWS)["flow_id"].is_in(factors["flow_id"].implode()).arg_true().cast(pl.Int32)
         )
-        rows = snapshot.scan(BIOSPHERE).filter(pl.col("flow_key").is_in(counted.implode()))
-        scored = emission_factors(rows.select(*emission, "amount").collect(), factors, located, self._key)
-        return scored.select(*emission, score=pl.col("amount") * pl.col("factor")).rechunk()
+        counts = pl.col("flow_key").is_in(counted.implode())
+        rows = snapshot.scan(BIOSPHERE).filter(counts).select(*emission, "amount").collect().rechunk()
+        places, place_of = distinct_places(rows, factors)
+        factor = emission_factors(places, factors, located, self._key)["factor"].gather(place_of)
+        return rows.select(*emission, score=pl.col("amount") * factor)

@@ -11,6 +11,7 @@ from tradewind.lca.contributions import Grouping, group_impacts, inventory_of, s
 from tradewind.model.emissions import Foreground
 from tradewind.tables.inventory import FLOWS
 from tradewind.tables.system import BIOSPHERE
+from tradewind.threads import together
 
 from .impacts import CategoryImpacts
 from .reader import Demand, Reader
@@ -76,7 +77,8 @@ class Analysis:
     @cached_property
     def impacts(self) -> pl.DataFrame:
         """The `score` of each emission in the supply chain, by `process_key`, `flow_id` and `location`."""
-        impacts = scaled_emissions(self._impacts.of_one_run, self.runs, "score")
+        runs, of_one_run = together(lambda: self.runs, lambda: self._impacts.of_one_run)
+        impacts = scaled_emissions(of_one_run, runs, "score")
         if self.own is None:
             return impacts
         own = self._own_emissions().with_columns(score=pl.col("amount") * self.own.factors[:, self._key])

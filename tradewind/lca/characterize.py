@@ -4,6 +4,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from tradewind.frames import dense_groups
 from tradewind.places.geography import GLOBAL, Geography
 from tradewind.tables.impact import LOCATED_FACTORS
 
@@ -40,6 +41,14 @@ def locate_factors(emissions: pl.DataFrame, factors: pl.DataFrame, geography: Ge
         rest.with_columns(pl.col("factor").fill_null(0), rule=rule),
     ]
     return pl.concat(map(LOCATED_FACTORS.conform, parts))
+
+
+def distinct_places(emissions: pl.DataFrame, factors: pl.DataFrame) -> tuple[pl.DataFrame, NDArray[np.intp]]:
+    """The pairs of `flow_id` and `location` that may differ in a factor, and the row of each emission's."""
+    by_place = pl.col("flow_id").is_in(factors.drop_nulls("location")["flow_id"].unique().implode())
+    emitted_at = emissions.select("flow_id", location=pl.when(by_place).then("location"))
+    rows, first = dense_groups(emitted_at)
+    return emitted_at[first], rows
 
 
 def emission_factors(

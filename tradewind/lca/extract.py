@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from tradewind.frames import sums_by
 from tradewind.inventory.uncertainty import scaled
-from tradewind.lca.characterize import factor_matrix
+from tradewind.lca.characterize import distinct_places, factor_matrix
 from tradewind.lca.solver import System, solve_supply
 
 PARAMETERS = ("loc", "scale", "minimum", "maximum")
@@ -56,14 +56,11 @@ def with_located_flows(
     factors: pl.DataFrame,
     located: pl.DataFrame,
 ) -> Extract:
-    by_place = pl.col("flow_id").is_in(located["flow_id"].unique().implode())
-    emitted = biosphere.with_columns(location=pl.when(by_place).then("location"))
-    place = ["flow_id", "location"]
-    places = emitted.select(place).unique().sort(place)
-    emissions = emitted.join(places.with_row_index("flow"), on=place, nulls_equal=True, maintain_order="left")
+    places, flow = distinct_places(biosphere, factors)
+    emissions = biosphere.drop(places.columns).with_columns(flow=pl.Series(flow, dtype=pl.UInt32))
     named = flows_by_place(places, flows)
     matrix = factor_matrix(places, factors, located, categories.height)
-    return Extract(processes, inputs, emissions.drop(place), named, categories, matrix)
+    return Extract(processes, inputs, emissions, named, categories, matrix)
 
 
 def flows_by_place(places: pl.DataFrame, flows: pl.DataFrame) -> pl.DataFrame:

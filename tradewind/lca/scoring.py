@@ -9,9 +9,8 @@ from scipy import sparse
 
 from tradewind.checks import Verdict
 from tradewind.coverage import Coverage
-from tradewind.frames import dense_groups
 from tradewind.inventory import Inventory
-from tradewind.lca.characterize import factor_matrix, locate_factors
+from tradewind.lca.characterize import distinct_places, factor_matrix, locate_factors
 from tradewind.lca.solver import System, solve_scores
 from tradewind.places.geography import GLOBAL, ROW, Geography
 
@@ -34,10 +33,7 @@ def characterize(
     geography: Geography,
 ) -> Characterized:
     """`biosphere` needs `process_key`, `flow_id`, `location` and `amount`."""
-    by_place = pl.col("flow_id").is_in(factors.drop_nulls("location")["flow_id"].unique().implode())
-    emitted_at = biosphere.select("flow_id", location=pl.when(by_place).then("location"))
-    column, first = dense_groups(emitted_at)
-    places = emitted_at[first]
+    places, column = distinct_places(biosphere, factors)
     located = locate_factors(places, factors, geography)
     at = (biosphere["process_key"].to_numpy(), column)
     emitted = sparse.csr_array((biosphere["amount"].to_numpy(), at), shape=(len(output), places.height))

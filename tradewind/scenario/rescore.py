@@ -1,5 +1,7 @@
 """Scoring the edited system, starting from the baseline's scores."""
 
+from typing import NamedTuple, Self
+
 import numpy as np
 import polars as pl
 
@@ -17,25 +19,41 @@ from tradewind.tables.system import BIOSPHERE, TECHNOSPHERE
 _INPUT = ["process_key", "supplier_key", "amount"]
 
 
+class Solved(NamedTuple):
+    """The baseline's links and scores, which can be read while the edits are worked out."""
+
+    links: pl.DataFrame
+    scores: scoring.Matrix
+    direct: scoring.Matrix
+
+    @classmethod
+    def of(cls, baseline: Baseline) -> Self:
+        stored, categories = (
+            baseline.scan(SCORES).select("score", "direct").collect(),
+            baseline.read(CATEGORIES),
+        )
+        shape = categories.height, baseline.processes.height
+        matrices = (np.ascontiguousarray(column.to_numpy().reshape(shape).T) for column in stored)
+        return cls(baseline.scan(TECHNOSPHERE).select(_INPUT).collect(), *matrices)
+
+
 def scenario_tables(
-    name: str, changes: Changes, baseline: Baseline, geography: Geography
+    name: str, changes: Changes, baseline: Baseline, solved: Solved, geography: Geography
 ) -> dict[Table, pl.DataFrame]:
     categories = baseline.read(CATEGORIES)
-    stored = baseline.scan(SCORES).select("score", "direct").collect()
-    before, direct = (
-        stored[column].to_numpy().reshape(categories.height, baseline.processes.height).T
-        for column in stored.columns
-    )
     emissions, factors, added_direct = _of_added(changes.added, baseline, categories.height, geography)
-
-    processes = pl.concat([frame.select(SYSTEM_COLUMNS) for frame in (baseline.processes, changes.added)])
-    after = before
+    after = before = solved.scores
     if changes.links.height:
-        changed = pl.col("process_key").is_in(changes.links["process_key"].unique().implode())
-        kept = baseline.scan(TECHNOSPHERE).select(_INPUT).filter(~changed).collect()
-        system = System.of(processes, pl.concat([kept, changes.links.select(_INPUT)]))
-        start = np.vstack([before, added_direct])
-        after = solve_scores(system, np.vstack([direct, added_direct]), start=start).values
+        processes = pl.concat([frame.select(SYSTEM_COLUMNS) for frame in (baseline.processes, changes.added)])
+        kept = solved.links.filter(
+            ~pl.col("process_key").is_in(changes.links["process_key"].unique().implode())
+        )
+        system = System.of(processes, pl.concat([kept, changes.links.select(_INPUT)], rechunk=True))
+        direct, start = (
+            np.vstack([known, added_direct]) if len(added_direct) else known
+            for known in (solved.direct, before)
+        )
+        after = solve_scores(system, direct, start=start).values
     added_scores = scoring.score_rows(changes.added["process_id"], categories, direct=added_direct)
     frames = {
         tables.SCENARIO_VALUES: _moved(before, after),

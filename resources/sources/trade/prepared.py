@@ -48,7 +48,7 @@ def read_prepared(
         )
     ]
     runs = (sum_repeats(table, ["hs", "year"], "tonnes") for table in tables)
-    present = pl.concat(runs).select("hs", "year").unique()
+    present = pl.concat(runs).select("hs", "year").unique().cast({"hs": pl.String})
     if missing := sorted(set(settings.years or ()) - set(present["year"])):
         raise InputError(path, f"has no trade in {', '.join(map(str, missing))} of trade.years")
     chosen = last_years(present["year"].to_list(), settings.years)
@@ -65,7 +65,7 @@ def read_prepared(
         how="diagonal",
     )
     made = made.rename({"exporter": "country"})
-    sources = made.group_by(key).agg(pl.col("source").max())
+    sources = made.group_by(key).agg(pl.col("source").max()).cast({pl.Categorical: pl.String})
     production = sums_by(made, key, "net_exports_tonnes", "domestic_tonnes").join(
         sources, on=key, maintain_order="left"
     )
@@ -78,7 +78,7 @@ def _read(
     rows = _select(path, table, ["hs", "year", "exporter", "tonnes", *more])
     codes = {code: normal_hs(code) for code in rows["hs"].drop_nulls().unique()}
     if any(code != normal for code, normal in codes.items()):
-        rows = rows.with_columns(pl.col("hs").replace(codes))
+        rows = rows.with_columns(pl.col("hs").cast(pl.String).replace(codes).cast(pl.Categorical))
     rows = rows.filter(pl.col("hs").is_in(list(commodities)))
     usable = (pl.col("tonnes") >= 0) & pl.col("tonnes").is_finite() & pl.col("year").is_not_null()
     reason = f"A row of {table!r} has no year, or a quantity that is missing or negative, and was left out."
@@ -89,7 +89,7 @@ def _read(
         unnamed = rows.filter(pl.col(side) == "").select(subject="hs", amount="tonnes")
         coverage.add("unknown country", f"A row of {table!r} has no {side}, and is put in RoW.", unnamed, "t")
         if unnamed.height:
-            rows = rows.with_columns(pl.col(side).replace("", ROW))
+            rows = rows.with_columns(pl.col(side).cast(pl.String).replace("", ROW).cast(pl.Categorical))
     return rows.filter(usable)
 
 
@@ -107,7 +107,8 @@ def _select(path: Path, table: str, names: list[str]) -> pl.DataFrame:
             # The driver takes each column's type from its first batch, in which a quantity may be missing.
             cursor.adbc_statement.set_options(**{"adbc.sqlite.query.batch_rows": str(_SLICE_ROWS)})
             cursor.execute(query.format(start, start + _SLICE_ROWS))
-            return pl.DataFrame(cursor.fetch_arrow_table()).cast(pl.Schema(types))
+            rows = pl.DataFrame(cursor.fetch_arrow_table()).cast(pl.Schema(types))
+        return rows.cast({pl.String: pl.Categorical})  # a quarter of the memory
 
     try:
         with closing(sqlite3.connect(address, uri=True)) as database:
