@@ -12,31 +12,30 @@ from pathlib import Path
 
 from benchmarks.measure import TRADEWIND, measure
 
-INPUTS = 10
+INPUTS, PLACES = 20, (1, 3, 5, 10, 20)
 
 
-def time_foreground() -> None:
+def time_foregrounds() -> None:
+    """The slowest case for each number of places: the inputs come from the largest databases."""
     import bw2calc
     import bw2data as bd
 
     bd.projects.set_current("timed")
-    # The slowest case: each input comes from another of the largest databases.
     exported = sorted(set(bd.databases) - {"light biosphere"}, key=lambda name: -bd.databases[name]["number"])
-    markets = [bd.Database(name).random() for name in islice(cycle(exported), INPUTS)]
-    edges = [{"input": node.key, "amount": 2, "type": "technosphere"} for node in markets]
-    bd.Database("mine").write({("mine", "it"): {"name": "it", "unit": "unit", "exchanges": edges}})
-    method = min(bd.methods)
-    start = time.perf_counter()
-    demand, packages, _ = bd.prepare_lca_inputs({bd.get_node(code="it"): 1}, method, remapping=False)
-    lca = bw2calc.LCA(demand, data_objs=packages)
-    lca.load_lci_data()
-    loaded = time.perf_counter()
-    lca.lci()
-    lca.lcia()
-    print(f"Loading {loaded - start:.2f} s, solving and scoring {time.perf_counter() - loaded:.2f} s")
-    print(
-        f"{len(lca.dicts.activity):,} of {sum(bd.databases[name]['number'] for name in exported):,} processes"
-    )
+    for places in (count for count in PLACES if count <= len(exported)):
+        bought = [bd.Database(name).random() for name in islice(cycle(exported[:places]), INPUTS)]
+        edges = [{"input": node.key, "amount": 2, "type": "technosphere"} for node in bought]
+        key = (f"mine {places}", "it")
+        bd.Database(key[0]).write({key: {"name": "it", "unit": "unit", "exchanges": edges}})
+        demand = {bd.get_node(key=key): 1}
+        start = time.perf_counter()
+        lca = bw2calc.LCA(demand, min(bd.methods))
+        lca.lci()
+        lca.lcia()
+        seconds = time.perf_counter() - start
+        print(
+            f"Inputs from {places} databases: {seconds:.2f} s, {len(lca.dicts.activity):,} processes loaded"
+        )
 
 
 def main() -> None:
@@ -47,7 +46,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         os.environ["BRIGHTWAY2_DIR"] = folder
         print(f"Into a project: {measure(*export, '--project', 'timed', '--database', 'light')}", flush=True)
-        time_foreground()
+        time_foregrounds()
 
 
 if __name__ == "__main__":

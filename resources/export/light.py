@@ -67,7 +67,9 @@ def export_light(
 
             by_place = len(light.scores) > _MOST_IN_ONE_DATABASE if by_place is None else by_place
             options = {"replace": replace, "other_biospheres": True, "by_place": by_place}
-            write_project(_extract(light, snapshot), str(project), database, about=about, **options)
+            write_project(
+                _extract(light, snapshot, by_place=by_place), str(project), database, about=about, **options
+            )
         elif file.suffix.lower() == ".zip":
             from .openlca import write_package
 
@@ -110,5 +112,5 @@ def _warnings(reader: Reader, light: Light, selection: Selection) -> list[str]:
     return [not_exported(missing), *sentences] if missing.height else sentences
 
 
-def _extract(light: Light, snapshot: Snapshot) -> Extract:
-    return as_extract(light, *map(snapshot.read, (FLOWS, FACTORS, LOCATED_FACTORS)))
+def _extract(light: Light, snapshot: Snapshot, *, by_place: bool = False) -> Extract:
+    return as_extract(light, *map(snapshot.read, (FLOWS, FACTORS, LOCATED_FACTORS)), by_place=by_place)

@@ -135,10 +135,13 @@ def _known(column: pl.Series, wanted: Sequence[str], unscored: pl.DataFrame | No
     return found
 
 
-def as_extract(light: Light, flows: pl.DataFrame, factors: pl.DataFrame, located: pl.DataFrame) -> Extract:
+def as_extract(
+    light: Light, flows: pl.DataFrame, factors: pl.DataFrame, located: pl.DataFrame, *, by_place: bool = False
+) -> Extract:
     """Each process emits its scores as one flow for each category, whose factor is 1 in that category.
 
-    The real flows follow, with their factors, for what a foreground emits itself.
+    The real flows follow, with their factors, for what a foreground emits itself. With `by_place`, each place
+    has its own flows of scores: bw2calc scans a flow's whole row for each entry that a further database adds.
     """
     keys = light.categories["category_key"]
     ours = pl.col("category_key").is_in(keys.implode())
@@ -148,22 +151,26 @@ def as_extract(light: Light, flows: pl.DataFrame, factors: pl.DataFrame, located
         [anywhere, located.filter(ours, at_home).select("flow_id", "location")], how="diagonal"
     )
     places = places.unique().sort("flow_id", "location")
-    real = factor_matrix(places, factors.filter(ours), located.filter(ours), max(keys) + 1)[
-        :, keys.to_numpy()
-    ]
-    indicators = light.categories.select(
-        code=pl.format("score@{}@{}", "method", "category"),
-        name=pl.format("Score, {}: {}", "method", "category"),
+    real = factor_matrix(places, factors.filter(ours), located.filter(ours), max(keys) + 1)
+    homes = light.processes.select(home=pl.when(by_place).then("location")).to_series()
+    distinct = homes.unique().sort()
+    indicators = distinct.to_frame().join(light.categories, how="cross", maintain_order="left_right")
+    label = pl.format("Score, {}: {}", "method", "category")
+    indicators = indicators.select(
+        code=pl.concat_str(pl.lit("score"), "method", "category", "home", separator="@", ignore_nulls=True),
+        name=pl.concat_str(label, "home", separator=", bought in ", ignore_nulls=True),
         compartment=pl.lit(INDICATOR),
         unit="unit",
     )
     amounts = light.scores * light.processes["output_amount"].to_numpy()[:, None]
     rows, columns = amounts.nonzero()
+    first_flows = distinct.search_sorted(homes).to_numpy() * len(keys)
+    emitted = {"process_key": rows, "flow": first_flows[rows] + columns, "amount": amounts[rows, columns]}
     return Extract(
         light.processes.with_row_index("process_key"),
         pl.DataFrame(schema={"process_key": pl.Int64, "supplier_key": pl.Int64, "amount": pl.Float64}),
-        pl.DataFrame({"process_key": rows, "flow": columns, "amount": amounts[rows, columns]}),
+        pl.DataFrame(emitted),
         pl.concat([indicators, flows_by_place(places, flows)]),
         light.categories,
-        np.vstack([np.eye(len(keys)), real]),
+        np.vstack([np.tile(np.eye(len(keys)), (len(distinct), 1)), real[:, keys.to_numpy()]]),
     )
