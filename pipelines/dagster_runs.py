@@ -1,6 +1,7 @@
 """Turning due work into Dagster runs, recorded in the store's history."""
 
 import gc
+import logging
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 
@@ -72,9 +73,13 @@ def materialize(due: list[Standing], workspace: Workspace, study: Study) -> None
     """For a caller that holds the run lock."""
     waves = list(_waves(due))
     try:
-        _run_waves(waves, workspace, study)
-    except DamagedHistoryError:
-        _run_waves(waves, workspace, study)
+        try:
+            _run_waves(waves, workspace, study)
+        except DamagedHistoryError:
+            _run_waves(waves, workspace, study)
+    except dg.DagsterExecutionInterruptedError:  # what Dagster makes of Ctrl-C
+        logging.getLogger("tradewind").warning("Stopped. The next run goes on from what was finished.")
+        raise KeyboardInterrupt from None
 
 
 def _run_waves(waves: list[list[Standing]], workspace: Workspace, study: Study) -> None:

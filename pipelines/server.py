@@ -54,8 +54,9 @@ def serve(workspace: Workspace, port: int) -> int:
         if hasattr(signal, name):
             signal.signal(getattr(signal, name), signal.default_int_handler)
     # In a session of their own, the server, the daemon and all their runs can be stopped as one.
+    # They import from their working directory, so it is one without code.
     server = subprocess.Popen(
-        [*command, "--log-level", "warning"], env=environment, cwd=home, start_new_session=True
+        [*command, "--log-level", "warning"], env=environment, cwd=home / "events", start_new_session=True
     )
     try:
         return server.wait()

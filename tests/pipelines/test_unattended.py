@@ -1,5 +1,6 @@
 """Runs that died are ended, a damaged history stops nothing, and runs look as Dagster's users expect."""
 
+import signal
 import sqlite3
 import subprocess
 from contextlib import closing
@@ -9,6 +10,8 @@ import dagster as dg
 import pytest
 from filelock import FileLock
 
+from tests.support import tradewind_in_process
+from tradewind.assets.runtime.execution import Execution
 from tradewind.pipelines import dead_runs, server
 from tradewind.pipelines.automation import refresh_job
 from tradewind.pipelines.dead_runs import RUNNER_TAGS, end_dead_runs
@@ -66,6 +69,13 @@ def test_damage_that_shows_only_during_a_run_does_not_stop_it(project):
         events.execute("DROP TABLE event_logs")
     assert project.run(select="selection") == ["selection"]
     assert len(list(project.store.glob("dagster-damaged-*"))) == 1
+
+
+def test_ctrl_c_ends_a_run_without_a_traceback(project, monkeypatch):
+    monkeypatch.setattr(Execution, "run", lambda _: signal.raise_signal(signal.SIGINT))
+    arguments = ("run", project.study, "--store", project.store, "--select", "selection")
+    assert "The next run goes on" in tradewind_in_process(*arguments, expect=130).stderr
+    assert not liveness.may_have_open_runs(project.store)
 
 
 def test_runs_belong_to_the_jobs_and_the_location_that_the_ui_shows(project):
