@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from functools import cache
 from importlib.resources import files
@@ -37,6 +38,7 @@ class Code:
     def __init__(self, packages: Mapping[str, Path]) -> None:
         self.modules: dict[str, Path] = {}
         self._data: list[Path] = []
+        self._in_folder: dict[Path, set[str]] = defaultdict(set)
         for package, folder in packages.items():
             self._find(package, folder)
         self._text = {name: file.read_text("utf-8") for name, file in self.modules.items()}
@@ -60,7 +62,8 @@ class Code:
     def _find(self, package: str, folder: Path) -> None:
         for entry in visible_in(folder):
             if entry.suffix == ".py":
-                self.modules[f"{package}.{entry.stem}".removesuffix(".__init__")] = entry
+                self.modules[name := f"{package}.{entry.stem}".removesuffix(".__init__")] = entry
+                self._in_folder[folder].add(name)
             elif (entry / "__init__.py").is_file():
                 self._find(f"{package}.{entry.name}", entry)
             # The example's files are the sources of one study, and count there.
@@ -83,7 +86,7 @@ class Code:
         """The modules that name a data file or folder. If none beside it does, any of those may read it."""
         named = re.compile(rf"[\"'/]{re.escape(entry.name)}[\"'/]")
         naming = {name for name, text in self._text.items() if entry.name in text and named.search(text)}
-        beside = {name for name, file in self.modules.items() if file.parent == entry.parent}
+        beside = self._in_folder[entry.parent]
         return (naming & beside or beside) | {
             name for name in naming if _FINDS_FILES.search(self._text[name])
         }

@@ -1,4 +1,4 @@
-"""How much a file may ask of the machine. Whatever is within these limits loads in 4 GB of memory."""
+"""How much a file may ask of the machine. A table that is just within these limits loads in 4 GB."""
 
 import os
 import re

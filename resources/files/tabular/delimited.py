@@ -47,7 +47,7 @@ def _columns(path: Path, records: Iterator[tuple[int, list[str]]]) -> tuple[list
         if (width := max(map(len, cells))) > limits.MAX_COLUMNS:  # a spreadsheet pads up to its last column
             cells = [_without_empty_end(record) for record in cells]
             width = max(map(len, cells))
-        limits.check_table(path, len(lines) + len(batch), max(width, len(columns)), f"row {batch[-1][0]}")
+        limits.check_table(path, len(lines) + len(batch), max(width, len(columns)))
         columns += (_empty(len(lines)) for _ in range(width - len(columns)))
         for column, more in zip_longest(columns, zip_longest(*cells)):
             column.append(pl.Series(more, dtype=pl.String) if more else _empty(len(batch)))
