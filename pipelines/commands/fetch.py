@@ -20,8 +20,8 @@ def fetch(
     source: Annotated[
         str | None,
         typer.Argument(
-            help="baci, exiobase, uslci, faostat, usgs, ifa, grids, agribalyse, ciqual or off-taxonomy. "
-            "Without one: all that the study names."
+            help="baci, exiobase, uslci, uslci-units, faostat, usgs, ifa, grids, agribalyse, ciqual or "
+            "off-taxonomy. Without one: all that the study names."
         ),
     ] = None,
     to: Annotated[Path, typer.Option(metavar="DIR", help="The folder for all data.")] = _DATA,

@@ -4,14 +4,18 @@ import gzip
 import shutil
 import threading
 import zipfile
+from dataclasses import replace
 from functools import partial
 from http.server import HTTPServer, SimpleHTTPRequestHandler
+from pathlib import Path
 
 import polars as pl
 import pytest
 
 from tests.support import tradewind_in_process
+from tradewind.resources.sources.fetch import fetch
 from tradewind.resources.sources.fetch.needs import needs_of
+from tradewind.resources.sources.fetch.sources import SOURCES
 from tradewind.resources.store import open_snapshot
 
 AS_THEY_ARE = (
@@ -94,8 +98,23 @@ def mirror(tmp_path, monkeypatch):
         server.shutdown()
 
 
+def publish_lost_units(data, folder, mirror):
+    """As `fetch` works them out from the publishers' three releases."""
+    others = [shutil.copy(file, folder) for file in sorted(data.glob("lci/samples/*/uslci_fy[12][81]*.zip"))]
+    names = ["lci/uslci/uslci_fy20_q3_02_json_ld.zip", *sorted(Path(file).name for file in others)]
+    source = SOURCES["uslci-units"]
+    served = replace(source.files[0], addresses=tuple(f"{mirror}/{name}" for name in names))
+    [made] = fetch(replace(source, files=(served,)), folder)
+    return pl.read_csv(made.path)
+
+
 def test_init_and_fetch_give_a_study_that_runs(mirror, shared_data, tmp_path):
     publish(shared_data, tmp_path / "served")
+    found = publish_lost_units(shared_data, tmp_path / "served", mirror)
+    listed = pl.read_csv(shared_data / "lci/uslci/unit_corrections.csv")
+    both = listed.join(found, on=["process_id", "exchange_index"])
+    alike = both["multiply_amount_by"].is_close(both["multiply_amount_by_right"], rel_tol=1e-3)
+    assert alike.sum() >= 0.98 * listed.height
     assert "World Mining Data" in tradewind_in_process("init", "--example", "uslci").stdout
     tradewind_in_process("fetch", "--mirror", mirror)
     tradewind_in_process("run", "--select", "scores")
@@ -118,5 +137,5 @@ def test_one_failed_download_does_not_stop_the_others(mirror, tmp_path):
     assert "There is no study.toml" in tradewind_in_process("fetch", "--mirror", mirror, expect=2).stderr
     tradewind_in_process("init", "mine", "--example", "uslci")
     failed = tradewind_in_process("fetch", "--study", "mine", "--mirror", mirror, expect=2)
-    assert failed.stderr.count("by hand") == len(needs_of(tmp_path / "study/mine")) - 1 == 5
+    assert failed.stderr.count("by hand") == len(needs_of(tmp_path / "study/mine")) - 1 == 6
     assert (tmp_path / "study/mine/data" / AS_THEY_ARE[0]).exists()

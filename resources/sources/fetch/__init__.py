@@ -3,7 +3,9 @@
 import gzip
 import logging
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import NamedTuple
 from urllib.parse import quote
 
@@ -43,12 +45,13 @@ def fetch(
             fetched.append(_already_there(target))
             continue
         try:
-            _download(file, target, progress(file.name))
+            (_work_out if file.made_by else _download)(file, target, progress(file.name))
         except TransferError as error:
-            raise TradewindError(
-                f"{file.name} could not be downloaded ({error}). To get it by hand, open {source.page}, "
-                f"download the file there, and save it as {target}"
-            ) from error
+            by_hand = (
+                f"To get it by hand, open {source.page}, download the file there, and save it as {target}"
+            )
+            advice = "Try again later, or give a --mirror that has it." if file.made_by else by_hand
+            raise TradewindError(f"{file.name} could not be downloaded ({error}). {advice}") from error
         checksum = digest(target)
         with replacing(_checksum_file(target)) as draft:
             draft.write_text(f"{checksum}  {target.name}\n", encoding="utf-8")
@@ -58,7 +61,7 @@ def fetch(
 
 def _of_edition(file: File, edition: str) -> File:
     addresses = tuple(address.format(edition=edition) for address in file.addresses)
-    return File(file.name.format(edition=edition), addresses, file.zenodo_record)
+    return replace(file, name=file.name.format(edition=edition), addresses=addresses)
 
 
 def _checksum_file(target: Path) -> Path:
@@ -91,6 +94,21 @@ def _download(file: File, target: Path, report: Report) -> None:
         except TransferError as error:
             failures.append(f"{address}: {error}")
     raise TransferError("; ".join(failures))
+
+
+def _work_out(file: File, target: Path, report: Report) -> None:
+    assert file.made_by
+    with TemporaryDirectory(prefix="tradewind-") as folder:
+        parts = [Path(folder, f"{number}.zip") for number in range(len(file.addresses))]
+        for address, part in zip(file.addresses, parts, strict=True):
+            _download(File(part.name, (address,)), part, report)
+        try:
+            content = file.made_by(*parts)
+        except (KeyError, ValueError, AttributeError, SyntaxError) as error:
+            raise TransferError(f"the files that it is made from are not as expected: {error!r}") from error
+    target.parent.mkdir(parents=True, exist_ok=True)
+    with replacing(target) as draft:
+        draft.write_bytes(content)
 
 
 def _compress(path: Path) -> None:

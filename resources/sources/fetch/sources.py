@@ -1,10 +1,13 @@
 """The open data that `tradewind fetch` knows: where it is published, on what terms, and where it goes."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from tradewind.errors import TradewindError, suggestion
 from tradewind.hs import DEFAULT_REVISION
+
+from .uslci_units import lost_units
 
 
 @dataclass(frozen=True)
@@ -15,6 +18,8 @@ class File:
     addresses: tuple[str, ...]
     zenodo_record: str | None = None
     """The address of a Zenodo record that lists the file's checksum."""
+    made_by: Callable[..., bytes] | None = None
+    """Works the file out from the zips at all of its addresses."""
 
 
 @dataclass(frozen=True)
@@ -52,7 +57,10 @@ _RAW = "https://raw.githubusercontent.com"
 _USGS = "manuali-luciana/critical-minerals-replication/4739c5eeb3d0ffe73fdd9a02ea248d95a5fa0d81/data/source"
 _IFA = "ludemannc/FUBC_1_to_9_2022/33b208ddab0f1249c1ee84fb45733b227801b1dd/results"
 _GRIDS = "mlco2/codecarbon/b05965e43b690cdc53787c7577adbe6e2caf4ed9/codecarbon/data/private_infra"
-_USLCI_COMMIT = "c4f26458c13f1c3f3f076f75b831a2849c7d1442"
+# NREL offers this release's JSON-LD only through a web page that a program cannot follow.
+_USLCI = "https://github.com/bkuczenski/USLCI_2020Q3R2/archive/c4f26458c13f1c3f3f076f75b831a2849c7d1442.zip"
+_USLCI_OTHERS = f"{_RAW}/FLCAC-admin/uslci-content/91824482b335d7db1b232d18dcc259301c4e42c9/downloads"
+_USLCI_PAGE = "https://github.com/FLCAC-admin/uslci-content/blob/dev/docs/release_info/release-downloads.md"
 
 SOURCES = {
     "baci": Source(
@@ -87,13 +95,24 @@ SOURCES = {
         title="US Life Cycle Inventory database FY20.Q3.02 (NREL), from a mirror on GitHub",
         licence="NREL's data use agreement: credit DOE/NREL/Alliance, and keep its notice with every copy. "
         "Four asphalt binder processes also carry a GaBi copyright.",
-        page="https://github.com/FLCAC-admin/uslci-content/blob/dev/docs/release_info/release-downloads.md",
+        page=_USLCI_PAGE,
         folder="lci/uslci",
-        # NREL offers this release's JSON-LD only through a web page that a program cannot follow.
+        files=(File("uslci_fy20_q3_02_json_ld.zip", (_USLCI,)),),
+    ),
+    "uslci-units": Source(
+        title="The units that US LCI FY20.Q3.02 has lost, found by comparing it with FY18.Q1 and FY21.Q3",
+        licence="NREL's data use agreement: credit DOE/NREL/Alliance, and keep its notice with every copy.",
+        page=_USLCI_PAGE,
+        folder="lci/uslci",
         files=(
             File(
-                "uslci_fy20_q3_02_json_ld.zip",
-                (f"https://github.com/bkuczenski/USLCI_2020Q3R2/archive/{_USLCI_COMMIT}.zip",),
+                "unit_corrections.csv",
+                (
+                    _USLCI,
+                    f"{_USLCI_OTHERS}/uslci_fy18_q1_01_olca1_5_ecospold2.zip",
+                    f"{_USLCI_OTHERS}/uslci_fy21_q3_01_olca_10_3_ecospold2.zip",
+                ),
+                made_by=lost_units,
             ),
         ),
     ),

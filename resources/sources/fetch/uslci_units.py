@@ -1,24 +1,23 @@
-"""Write resources/study/uslci/unit_corrections.csv: the products whose unit US LCI FY20.Q3.02 has lost.
+"""A table of corrections for the products whose unit US LCI FY20.Q3.02 has lost.
 
-Run as `python scripts/compare_uslci.py FY20_JSON_LD.zip FY18_ECOSPOLD2.zip FY21_ECOSPOLD1.zip`. An
-exchange is corrected where the earlier release has the same number in another unit, or where the later one
+An exchange is corrected where an earlier release has the same number in another unit, or where a later one
 has the amount that the number gives in tonnes, kWh or hectares.
 """
 
 import csv
+import io
 import json
 import math
-import sys
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
-from zipfile import ZipFile
 
 from lxml import etree  # pyright: ignore[reportAttributeAccessIssue]
 
 from tradewind.units import conversion, why_not
 
-_TARGET = Path(__file__).parents[1] / "resources" / "study" / "uslci" / "unit_corrections.csv"
+from ...files.limits import open_zip
+
 _LOST = {"kg": ("t", "short ton"), "MJ": ("kWh",), "m2": ("ha",)}
 
 
@@ -28,9 +27,9 @@ class Exchange(NamedTuple):
     unit: str
 
 
-def earlier_release(file: str) -> dict[str, list[Exchange]]:
+def _earlier_release(file: Path) -> dict[str, list[Exchange]]:
     """By the id of the process; `flow` is an id too."""
-    with ZipFile(file) as archive:
+    with open_zip(file) as archive:
         return {
             Path(name).stem: [
                 Exchange(e.get("intermediateExchangeId"), float(e.get("amount")), e.findtext("{*}unitName"))
@@ -41,9 +40,9 @@ def earlier_release(file: str) -> dict[str, list[Exchange]]:
         }
 
 
-def later_release(file: str) -> Iterator[tuple[str, list[Exchange]]]:
+def _later_release(file: Path) -> Iterator[tuple[str, list[Exchange]]]:
     """It has no ids, and names a data set after its product."""
-    with ZipFile(file) as archive:
+    with open_zip(file) as archive:
         root = etree.fromstring(archive.read(max(archive.infolist(), key=lambda member: member.file_size)))
     for dataset in root.iterfind("{*}dataset"):
         listed = dataset.iterfind(".//{*}exchange[@meanValue]")
@@ -51,7 +50,7 @@ def later_release(file: str) -> Iterator[tuple[str, list[Exchange]]]:
         yield dataset.find(".//{*}referenceFunction").get("name"), exchanges
 
 
-def factor(ours: Exchange, earlier: list[Exchange], later: list[Exchange]) -> tuple[float, str] | None:
+def _factor(ours: Exchange, earlier: list[Exchange], later: list[Exchange]) -> tuple[float, str] | None:
     """`earlier` and `later` are the candidates for this exchange."""
     units = {other.unit for other in earlier if math.isclose(other.amount, ours.amount, rel_tol=1e-5)}
     if len(units) == 1 and not why_not(unit := units.pop(), ours.unit) and conversion(unit, ours.unit) != 1:
@@ -63,21 +62,21 @@ def factor(ours: Exchange, earlier: list[Exchange], later: list[Exchange]) -> tu
     return None
 
 
-def corrections(process: dict[str, Any], earlier: list[Exchange], later: list[Exchange]) -> Iterator[tuple]:
+def _corrections(process: dict[str, Any], earlier: list[Exchange], later: list[Exchange]) -> Iterator[tuple]:
     for index, listed in enumerate(process["exchanges"]):
         flow = listed["flow"]
         ours = Exchange(flow["name"], listed.get("amount", 0), listed["unit"]["name"])
         if flow["flowType"] == "ELEMENTARY_FLOW" or not ours.amount:
             continue
         same = [other for other in earlier if other.flow == flow["@id"]]
-        found = factor(ours, same or earlier, [other for other in later if other.flow == ours.flow])
+        found = _factor(ours, same or earlier, [other for other in later if other.flow == ours.flow])
         if found:
             yield process["@id"], index, flow["@id"], f"{found[0]:.9g}", found[1]
 
 
-def main(ours: str, earlier_file: str, later_file: str) -> None:
-    earlier, later = earlier_release(earlier_file), list(later_release(later_file))
-    with ZipFile(ours) as archive, _TARGET.open("w", encoding="utf-8", newline="") as target:
+def lost_units(ours: Path, earlier_file: Path, later_file: Path) -> bytes:
+    earlier, later = _earlier_release(earlier_file), list(_later_release(later_file))
+    with open_zip(ours) as archive, io.StringIO() as target:
         writer = csv.writer(target, lineterminator="\n")
         writer.writerow(["process_id", "exchange_index", "flow_id", "multiply_amount_by", "note"])
         for name in sorted(n for n in archive.namelist() if "processes/" in n and n.endswith(".json")):
@@ -86,8 +85,5 @@ def main(ours: str, earlier_file: str, later_file: str) -> None:
             amounts = {e.get("amount") for e in process["exchanges"]}
             namesakes = [exchanges for product, exchanges in later if product in made]
             nearest = max(namesakes, key=lambda found: len(amounts & {e.amount for e in found}), default=[])
-            writer.writerows(corrections(process, earlier.get(process["@id"], []), nearest))
-
-
-if __name__ == "__main__":
-    main(*sys.argv[1:])
+            writer.writerows(_corrections(process, earlier.get(process["@id"], []), nearest))
+        return target.getvalue().encode()
