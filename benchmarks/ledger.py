@@ -42,11 +42,14 @@ def main() -> None:
     store = parser.parse_args().store
     ledger = invented_ledger(store)
     with TemporaryDirectory() as folder:
+        file = Path(folder) / "ledger.csv"
         for name, lines in {"without origins": ledger.drop("origin"), "with origins": ledger}.items():
-            lines.write_csv(file := Path(folder) / "ledger.csv")
+            lines.write_csv(file)
             for flags in ([], ["--by", "stage"], ["--by", "product"], ["--by", "origin"]):
                 cost = measure(*TRADEWIND, "model", file, *flags, "--store", store, "--format", "json")
                 print(f"{LINES:,} lines {name} {' '.join(flags)}: {cost}", flush=True)
+        cost = measure(*TRADEWIND, "model", file, "--report", file.with_suffix(".html"), "--store", store)
+        print(f"The same with a report: {cost}")
 
 
 if __name__ == "__main__":

@@ -7,7 +7,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order
 
 from tradewind.lca.solver import System, solve_supply
-from tradewind.lca.solver.equations import Floats, Indices, width
+from tradewind.lca.solver.equations import Floats, Indices, reached_from, width
 
 
 class Supplies:
@@ -41,7 +41,9 @@ class Supplies:
 def _reached(inputs: csr_array, starts: list[int], known: Indices) -> Indices:
     reached = np.zeros(width(inputs), np.bool_)
     reached[known] = True
-    for start in starts:
-        if not reached[start]:
-            reached[breadth_first_order(inputs, start, return_predecessors=False)] = True
+    new = np.array(starts)[~reached[starts]]
+    if len(new) == 1:  # spares a copy of the links
+        reached[breadth_first_order(inputs, new[0], return_predecessors=False)] = True
+    elif len(new):
+        reached |= reached_from(inputs, new)
     return np.flatnonzero(reached)

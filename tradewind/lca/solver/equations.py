@@ -6,6 +6,7 @@ from typing import Any, cast
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
+from scipy.sparse.csgraph import breadth_first_order
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.integer[Any]]
@@ -111,6 +112,17 @@ def grouped(row: Indices, column: Indices, rows: int, columns: int) -> csr_array
     """The pattern of these pairs, with repeats and order kept. A transposition is SciPy's counting sort."""
     by_row = csr_array((column, row, np.array([0, len(row)], np.int32)), shape=(1, rows)).tocsc()
     return csr_array((np.ones(len(row), np.bool_), by_row.data, by_row.indptr), shape=(rows, columns))
+
+
+def reached_from(suppliers: csr_array, demanded: Indices) -> Flags:
+    """Flags `demanded` and all that they draw on, by a search from one extra node that demands them."""
+    size = width(suppliers)
+    indices = np.concatenate([suppliers.indices, demanded], dtype=np.int32)
+    pointers = np.append(suppliers.indptr, len(indices)).astype(np.int32)
+    graph = csr_array((np.ones(len(indices)), indices, pointers), shape=(size + 1, size + 1))
+    reached = np.zeros(size + 1, np.bool_)
+    reached[breadth_first_order(graph, size, return_predecessors=False)] = True
+    return reached[:size]
 
 
 def worst_first(badness: Floats, limit: float) -> Indices:

@@ -2,9 +2,8 @@
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import breadth_first_order
 
-from tradewind.lca.solver.equations import Equations, Flags, Floats, Indices, grouped, width, with_entries
+from tradewind.lca.solver.equations import Equations, Floats, Indices, grouped, reached_from, with_entries
 from tradewind.lca.solver.schedule import Schedule
 from tradewind.lca.solver.solve import solve_scheduled
 from tradewind.lca.solver.system import Label, net_output
@@ -28,7 +27,7 @@ class RepeatedSupply:
         limit: float,
     ) -> None:
         size = len(output)
-        reached = _reached(grouped(process, supplier, size, size), np.flatnonzero(demand.any(axis=1)))
+        reached = reached_from(grouped(process, supplier, size, size), np.flatnonzero(demand.any(axis=1)))
         needed = reached[process] & (amounts != 0)
         between, own = (np.flatnonzero(needed & kind) for kind in (process != supplier, process == supplier))
         members = np.flatnonzero(reached)
@@ -59,17 +58,6 @@ class RepeatedSupply:
         start = self._baseline if between.all() else None
         equations = Equations(links, self._demand / net[:, None])
         return solve_scheduled(equations, self._schedule.stages, start, self._label, self._limit).values
-
-
-def _reached(suppliers: csr_array, demanded: Indices) -> Flags:
-    """Flags `demanded` and all that they draw on, by a search from one extra node that demands them."""
-    size = width(suppliers)
-    indices = np.concatenate([suppliers.indices, demanded], dtype=np.int32)
-    pointers = np.append(suppliers.indptr, len(indices)).astype(np.int32)
-    graph = csr_array((np.ones(len(indices)), indices, pointers), shape=(size + 1, size + 1))
-    reached = np.zeros(size + 1, np.bool_)
-    reached[breadth_first_order(graph, size, return_predecessors=False)] = True
-    return reached[:size]
 
 
 def _without_repeats(links: csr_array) -> csr_array:
