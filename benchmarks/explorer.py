@@ -18,10 +18,11 @@ from tradewind.places import place_name
 
 MARKETS = """SELECT process_id, product, location, hs FROM processes
 WHERE kind = 'consumption_market' AND location <> 'RoW' ORDER BY process_id LIMIT {}"""
+OTHERS = "SELECT method || ': ' || category AS category FROM categories ORDER BY category_key DESC LIMIT 3"
 Request = tuple[str, dict[str, str], str | None]
 
 
-def requests(markets: list[dict]) -> dict[str, list[Request]]:
+def requests(markets: list[dict], others: list[dict]) -> dict[str, list[Request]]:
     """By title, with the target. Ids are hashes, so the first markets are a random sample."""
 
     def typed(market: dict) -> list[str]:
@@ -43,6 +44,7 @@ def requests(markets: list[dict]) -> dict[str, list[Request]]:
         "trade rows (300 ms)": [("/process/trade", query, None) for query in ids],
         "best places to buy (1 s)": [("/product/origins", query, None) for query in products],
         "audit, map and contributions (1 s)": [("/process/impact", query, None) for query in ids],
+        "the same, first in another category (1 s)": [("/process/impact", ids[0] | c, None) for c in others],
         "model of 5 lines (1 s)": [("/model/score", {}, model(at)) for at in range(len(markets))],
     }
 
@@ -63,7 +65,10 @@ def main() -> None:
     parser.add_argument("--samples", type=int, default=20)
     arguments = parser.parse_args()
     store = ("--store", arguments.store)
-    found = measure(*TRADEWIND, "sql", MARKETS.format(arguments.samples), *store, "--format", "json")
+    markets, others = (
+        json.loads(measure(*TRADEWIND, "sql", query, *store, "--format", "json").printed)
+        for query in (MARKETS.format(arguments.samples), OTHERS)
+    )
     start = time.perf_counter()
     command = [*TRADEWIND, "explore", *store, "--port", "0", "--no-browser"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
@@ -78,7 +83,7 @@ def main() -> None:
                 f"warmed up: {time.perf_counter() - start:.1f} s; {sum(watched.cpu_times()[:2]):.1f} s of CPU"
             )
             connection = HTTPConnection(address)
-            for title, asked in requests(json.loads(found.printed)).items():
+            for title, asked in requests(markets, others).items():
                 before = sum(watched.cpu_times()[:2])
                 times = [1000 * seconds(connection, *request) for request in asked]
                 cpu = 1000 * (sum(watched.cpu_times()[:2]) - before) / len(asked)

@@ -1,11 +1,13 @@
 """One request: what it asks, of which build and category, and how to answer it."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache, cached_property
 from typing import Any
 from urllib.parse import quote, urlencode
 
+from anyio import from_thread
 from starlette.requests import Request
 from starlette.responses import HTMLResponse, Response
 
@@ -28,7 +30,15 @@ class Visit:
     def __init__(self, session: Session, request: Request, body: bytes = b"") -> None:
         self.session, self.build, self.reader = session, session.build, session.build.reader
         self.path, self.query, self.body = request.url.path, dict(request.query_params), body
-        self.is_part = BUILD_HEADER in request.headers
+        self.is_part, self._request = BUILD_HEADER in request.headers, request
+
+    @contextmanager
+    def solving(self) -> Iterator[None]:
+        """Solves take turns. One whose page was left, or edited again, while it waited gives up its turn."""
+        with self.build.solving:
+            if from_thread.run(self._request.is_disconnected):
+                raise TradewindError("Nobody waits for this answer.")
+            yield
 
     @cached_property
     def category(self) -> dict:

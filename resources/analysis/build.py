@@ -104,7 +104,7 @@ class Build:
             audit_of(analysis)
             whereabouts_of(analysis)
         for product, country in self.spreads(category).select("product", "lowest_in").head(1).iter_rows():
-            with self.solving, suppress(TradewindError):
+            with suppress(TradewindError):
                 sourcing(self.reader, product, country, None)
 
 

@@ -17,6 +17,8 @@ _SHADES = ("#fdf1d6", "#fbe0a6", "#f8c77b", "#f2a757", "#e6833d", "#d15e2c", "#a
 _CREDIT = "#79b1cc"
 # If the highest score is more times the median than this, even classes would put most into the first.
 _EVEN_UP_TO = 5
+# A scale spans at least this share of its scores, so that a difference of 1% does not look like a large one.
+_NARROWEST = 0.2
 
 
 class Scale(NamedTuple):
@@ -71,16 +73,17 @@ def scale_of_scores(values: Iterable[float]) -> Scale:
     """For like things side by side. The outer classes are open, so that an outlier does not set the scale."""
     values = list(values) or [0.0]
     low, median, high = np.quantile(values, [0.03, 0.5, 0.97]).tolist()
-    if high - low <= 1e-4 * abs(high):
-        low, high = min(values), max(values)
-    if high - low <= 1e-4 * abs(high):
+    if min(values) == max(values):
         limits = []
     elif low > 0 and high > _EVEN_UP_TO * median:
         ladders = (_ladder(low, high, rungs) for rungs in ((1, 2, 5), (1, 3), (1,)))
         limits = next((found for found in ladders if len(found) < len(_SHADES)), None)
         limits = limits or _ladder(low, high, (1,))[1 - len(_SHADES) :]
     else:
-        limits = [limit for limit in round_steps(low, high, len(_SHADES) - 1) if limit > low]
+        size = max(abs(low), abs(high)) or max(map(abs, values))
+        margin = max(_NARROWEST * size - (high - low), 0) / 2
+        steps = round_steps(low - margin, high + margin, len(_SHADES) - 1)
+        limits = [limit for limit in steps if limit > low - margin]
     return Scale(limits, _shades(len(limits) + 1))
 
 

@@ -53,23 +53,22 @@ def upload(visit: Visit) -> Response:
 def score(visit: Visit) -> Response:
     """What to say under each line, by row, and the results."""
     sent = _sent(visit)
-    with visit.build.solving:
-        try:
-            models = _assessed(visit, sent)
-        except ModelError as error:
-            lines = {row: _fault(fault) for fault in error.faults for row in fault["rows"]}
-            return JSONResponse({"lines": lines, "html": visit.markup("unscored.html", rows=sorted(lines))})
-        rows = pl.concat(models.lines(name, visit.category) for name in models.names)
-        scores = models.scores(visit.category_label).select("alternative", "score")
-        return JSONResponse({
-            "lines": {line["row"]: _match(line) for line in rows.iter_rows(named=True)},
-            "scores": dict(scores.iter_rows()),
-            "html": visit.markup("footprint.html", before=sent.before, **_footprint(visit, models)),
-        })  # fmt: skip
+    try:
+        models = _assessed(visit, sent)
+    except ModelError as error:
+        lines = {row: _fault(fault) for fault in error.faults for row in fault["rows"]}
+        return JSONResponse({"lines": lines, "html": visit.markup("unscored.html", rows=sorted(lines))})
+    rows = pl.concat(models.lines(name, visit.category) for name in models.names)
+    scores = models.scores(visit.category_label).select("alternative", "score")
+    return JSONResponse({
+        "lines": {line["row"]: _match(line) for line in rows.iter_rows(named=True)},
+        "scores": dict(scores.iter_rows()),
+        "html": visit.markup("footprint.html", before=sent.before, **_footprint(visit, models)),
+    })  # fmt: skip
 
 
 def details(visit: Visit) -> Response:
-    with visit.build.solving:
+    with visit.solving():
         models = _assessed(visit, _sent(visit)).only([name := visit.text("model")])
         better = models.better_origins(name, visit.category).head(_OFFERED)
         return visit.html(
@@ -84,7 +83,7 @@ def download(visit: Visit) -> Response:
         "xlsx": lambda: ScoredModel(_assessed(visit, sent)).workbook(visit.query.get("category")),
         "html": lambda: ScoredModel(_assessed(visit, sent)).page(visit.category_label),
     }
-    with visit.build.solving:
+    with visit.solving():
         return visit.download(sent.name, makers)
 
 
@@ -115,8 +114,9 @@ def _footprint(visit: Visit, models: Models) -> dict[str, Any]:
         "not_compared": len(outermost) - len(shown.names),
         "bars": {by: charts.group_bars(of[shown.names[0]], _GROUPS) for by, of in groups.items()},
         "scores": scores.select("category", "score", "unit", "method"),
-        "notes": shown.notes(visit.category_label),
+        "notes": shown.notes(None),
         "warnings": shown.warnings(visit.category_label),
+        "all_warnings": shown.warnings(None),
     }
 
 

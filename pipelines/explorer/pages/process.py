@@ -38,6 +38,7 @@ def process(visit: Visit) -> Response:
         scenario_links={"scenario": lambda row: visit.address("/scenario", name=row["scenario"])},
         is_regionalized=is_regionalized,
         warnings=warnings_of(visit.reader, [{asked.key: 1.0}], [visit.category]),
+        all_warnings=warnings_of(visit.reader, [{asked.key: 1.0}], visit.reader.categories.to_dicts()),
         **_level(asked, 1.0, headline["score"], 0),
     )
 
@@ -75,7 +76,7 @@ def peers(visit: Visit) -> Response:
 
 
 def impact(visit: Visit) -> Response:
-    with visit.build.solving:
+    with visit.solving():
         analysis = Analysis(visit.reader, {_asked(visit).key: 1.0}, visit.category)
         return visit.html("impact.html", **impact_parts(analysis))
 
@@ -97,7 +98,7 @@ def report(visit: Visit) -> Response:
     key = _asked(visit).key
     name = visit.reader.label(key)
     made = Report(Assessment(visit.reader, {name: {key: 1.0}}), visit.category_label, Sampling(0, 0, False))
-    with visit.build.solving:
+    with visit.solving():
         return visit.download(name, {"html": made.page, "xlsx": made.workbook})
 
 

@@ -41,8 +41,7 @@ def product(visit: Visit) -> Response:
 
 
 def best_origins(visit: Visit) -> Response:
-    with visit.build.solving:
-        found = sourcing(visit.reader, visit.text("name"), visit.text("country"), visit.category_label)
+    found = sourcing(visit.reader, visit.text("name"), visit.text("country"), visit.category_label)
     return visit.html("best_origins.html", sourcing=found)
 
 

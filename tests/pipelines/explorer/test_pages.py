@@ -10,6 +10,7 @@ import pytest
 
 from tests.pipelines.explorer.site import INGOT, MARKET, bars, figures, serving
 from tests.support import REPOSITORY
+from tests.test_layers import offenders
 from tradewind.report.text import number, place
 
 WATER = "Illustrative: water use"
@@ -71,7 +72,7 @@ def test_every_level_of_the_chain_adds_up_to_the_row_above(site, store):
         assert sum(scores) == pytest.approx(whole, rel=1e-3)
         opening = [(*row.xpath(".//@data-opens"), score) for row, score in zip(rows, scores, strict=True)]
         if len(waiting) < 24:
-            waiting += [pair for pair in (opening[0], opening[-1]) if len(pair) == 2]
+            waiting += [pair for pair in (opening[0], *opening[-2:]) if len(pair) == 2]
     kinds = {
         (urlsplit(address).path, "skip" in dict(parse_qsl(urlsplit(address).query))) for address, _ in waiting
     }
@@ -184,3 +185,7 @@ def test_a_store_of_the_first_release_opens(tmp_path):
             "//@data-part | (//@data-opens)[last()]"
         ):
             assert old.ask(address).page.xpath("//li | //td")
+
+
+def test_the_explorer_reads_no_table_itself():
+    assert offenders(lambda user, used: ".explorer" in user and used.startswith("tradewind.tables")) == []

@@ -13,9 +13,10 @@ from tradewind.report.text import percent
     ("values", "limits"),
     [
         (np.linspace(4.146, 21.85, 50), [5, 7.5, 10, 12.5, 15, 17.5, 20]),
-        (np.linspace(0.03762, 0.03906, 50), [0.0378, 0.038, 0.0382, 0.0384, 0.0386, 0.0388, 0.039]),
+        (np.linspace(0.03762, 0.03906, 50), [0.036, 0.038, 0.04, 0.042]),
         (np.geomspace(0.05322, 80, 50), [0.1, 0.3, 1, 3, 10, 30]),
         ([7.0] * 5, []),
+        ([0.0] * 50 + [10.0], [-0.5, 0, 0.5, 1]),
     ],
 )
 def test_a_scale_has_round_limits(values, limits):
