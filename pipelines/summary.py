@@ -30,7 +30,7 @@ def print_summary(study: Study, store: Path, form: Format) -> None:
         title = "Where origin matters most: {category}, {unit}, by consuming country"
         print_frame(summary.spreads, form, title.format(**summary.headline))
     _say_findings(summary.findings)
-    _say(f"\nStored in {store}. Next: tradewind search, model, source, lca, audit or ui.")
+    _say(f"\nStored in {store}. Next: tradewind explore, search, model, source, lca, audit or ui.")
 
 
 def _say_findings(findings: pl.DataFrame) -> None:

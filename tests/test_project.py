@@ -88,6 +88,8 @@ def test_a_wheel_runs_outside_the_checkout_and_gives_the_same_tables(tmp_path, e
         check=True,
     )
     shutil.rmtree(source)
+    for file in (REPOSITORY / "pipelines" / "explorer").glob("[st]*/*"):
+        assert (tmp_path / "site" / "tradewind" / file.relative_to(REPOSITORY)).is_file()
     script = (
         "import tradewind.pipelines.cli as cli, os; assert cli.__file__.startswith(os.getcwd()); cli.main()"
     )

@@ -24,8 +24,8 @@ class Found(NamedTuple):
     """The one that the text names."""
     processes: pl.DataFrame
     """The best."""
-    count: int
-    """Of all processes that fit."""
+    total: int
+    """The number of all processes that fit."""
 
 
 class Typeahead:

@@ -26,8 +26,15 @@ def results(visit: Visit) -> Response:
     processes = found.processes.select(
         "process_id", "name", "location", "score", per="unit", kind=pl.col("kind").str.replace("_", " ")
     )
-    shown = {"products": products.head(_LISTED) if text else products, "processes": processes}
-    return visit.html("search.html", text=text, found=found, fitting=products.height, links=links, **shown)
+    return visit.html(
+        "search.html",
+        text=text,
+        found=found,
+        fitting=products.height,
+        products=products.head(_LISTED) if text else products,
+        processes=processes,
+        links=links,
+    )
 
 
 def suggestions(visit: Visit) -> Response:

@@ -31,9 +31,13 @@ def cells_of(filename: str, content: bytes) -> tuple[str, list[dict[str, str]], 
         file = Path(folder) / ("model.json" if sent.suffix.lower() == ".json" else "model")
         file.write_bytes(content)
         try:
-            rows, remarks = _read(file)
+            rows, counted = _read(file)
         except InputError as error:
             raise InputError(sent.name, error.cause, error.place) from None
+    remarks = [
+        f"{topic.capitalize()}: {subject.replace(file.name, sent.name, 1)}. {reason}"
+        for topic, subject, reason in counted
+    ]
     return sent.stem, rows.to_dicts(), remarks
 
 
@@ -46,11 +50,16 @@ def model_csv(lines: list[dict[str, str]]) -> str:
     )
 
 
-def _read(file: Path) -> tuple[pl.DataFrame, list[str]]:
-    if zipfile.is_zipfile(file):
-        with open_zip(file, _MOST_UNPACKED):
-            pass
-    elif len(read_bytes(file, _MOST_UNPACKED + 1)) > _MOST_UNPACKED:
+def _unpacked_size(file: Path) -> int:
+    """Gzip is read only as far as the limit."""
+    if not zipfile.is_zipfile(file):
+        return len(read_bytes(file, _MOST_UNPACKED + 1))
+    with open_zip(file) as archive:
+        return sum(member.file_size for member in archive.infolist())
+
+
+def _read(file: Path) -> tuple[pl.DataFrame, list[tuple]]:
+    if _unpacked_size(file) > _MOST_UNPACKED:
         raise InputError(file, f"unpacks to over {_MOST_UNPACKED // 10**6} MB")
     coverage = Coverage()
     rows, _, faults = read_model(file, None, coverage)
@@ -62,8 +71,4 @@ def _read(file: Path) -> tuple[pl.DataFrame, list[str]]:
     comments = read_table(file, _COMMENT, coverage=Coverage()).select("row", "comment")
     rows = rows.with_columns(amount=amount).join(comments, on="row", how="left", maintain_order="left")
     counted = coverage.frame().select("topic", "subject", "reason").iter_rows()
-    remarks = [
-        f"{topic.capitalize()}: {subject.removeprefix(f'{file.name}: ')}. {reason}"
-        for topic, subject, reason in counted
-    ]
-    return rows.select(COLUMNS).fill_null(""), remarks
+    return rows.select(COLUMNS).fill_null(""), list(counted)

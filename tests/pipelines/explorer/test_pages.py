@@ -113,6 +113,16 @@ def test_a_model_is_scored_saved_and_read_again(site, store):
     )
 
 
+def test_a_workbook_is_read_with_what_it_leaves_out(site):
+    book = io.BytesIO()
+    pl.DataFrame({"HS code": ["760110"], "tonnes": [0.25], "buyer": ["x"]}).write_excel(book)
+    read = site.ask("/model/upload", book.getvalue(), name="ledger.xlsx").json
+    assert [[line[key] for key in ("item", "amount", "unit")] for line in read["lines"]] == [
+        ["760110", "0.25", "t"]
+    ]
+    assert read["remarks"][0].startswith("Column not used: ledger.xlsx: buyer.")
+
+
 def test_a_faulty_line_gets_candidates_and_nothing_is_scored(site):
     answer = site.ask("/model/score", {"name": "m", "lines": [*LINES, {"item": "CO2", "amount": "1"}]}).json
     assert "scores" not in answer

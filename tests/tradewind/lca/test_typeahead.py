@@ -46,7 +46,7 @@ def search():
 )
 def test_what_is_typed_finds(search, text, first, count, place):
     found = search(text, 5)
-    assert (found.processes["process_id"][0], found.count, found.place) == (first, count, place)
+    assert (found.processes["process_id"][0], found.total, found.place) == (first, count, place)
 
 
 def test_products_are_those_of_the_named_place(search):
@@ -60,4 +60,4 @@ def test_each_activity_comes_once_before_any_comes_twice(search):
 @pytest.mark.parametrize("text", ["zinc", "wheat china", "\\", "zinc " * 100, "\0"])
 def test_nothing_fits(search, text):
     found = search(text, 5)
-    assert (found.count, found.processes.height, found.products.height) == (0, 0, 0)
+    assert (found.total, found.processes.height, found.products.height) == (0, 0, 0)
