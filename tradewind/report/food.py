@@ -74,7 +74,8 @@ def food_page(result: Result) -> str:
         row=estimates[1].row(0, named=True),
         recipe=[entry | {"name": _in_words(entry["id"])} for entry in result["recipe"]],
         warnings=list(map(_in_words, result["warnings"])),
-        has_spread=charts.has_spread(*result["impacts_ranges"][category]),
+        has_range=charts.has_spread(*result["impacts_ranges"][category]),
+        has_spread=charts.has_spread(float(draws.min()), float(draws.max())),
         spread=charts.histogram_plot(*charts.histogram(draws, weights / weights.mean()), headline),
         widest=max(entry["p95"] for entry in result["recipe"]),
         shares=charts.bars(

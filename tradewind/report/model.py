@@ -26,11 +26,11 @@ class ModelParts:
     def changes(self) -> pl.DataFrame:
         return self.better.head(_CHANGES).select(
             "product",
-            "location",
-            "now",
             "origin",
             "saving",
             "share",
+            "location",
+            "now",
             "output_tonnes",
             "certainty",
             "worse_in",

@@ -61,7 +61,7 @@ def score(visit: Visit) -> Response:
     rows = pl.concat(models.lines(name, visit.category) for name in models.names)
     scores = models.scores(visit.category_label).select("alternative", "score")
     return JSONResponse({
-        "lines": {line["row"]: _match(line) for line in rows.iter_rows(named=True)},
+        "lines": {line["row"]: _match(line, sent.lines[line["row"] - 1]) for line in rows.iter_rows(named=True)},
         "scores": dict(scores.iter_rows()),
         "html": visit.markup("footprint.html", before=sent.before, **_footprint(visit, models)),
     })  # fmt: skip
@@ -120,12 +120,16 @@ def _footprint(visit: Visit, models: Models) -> dict[str, Any]:
     }
 
 
-def _match(line: dict) -> dict[str, Any]:
-    figures = {"score": number(line["score"]), "share": percent(line["share"])}
-    return figures | {
+def _match(line: dict, cells: dict[str, str]) -> dict[str, Any]:
+    """An amount that had to be worked out, or whose comma had to be understood, is shown as it was read."""
+    amount = f"{line['amount']:.12g}"
+    read = "" if amount == cells.get("amount", "").strip() else f"{amount} {line['unit'] or 'times'}"
+    words = ("Fallback" * line["fallback"], read, line["matched"], line["note"])
+    return {
+        "score": number(line["score"]),
+        "share": percent(line["share"]),
         "kind": line["kind"],
-        "text": line["matched"],
-        "note": line["note"],
+        "text": " · ".join(filter(None, words)),
         "isFallback": line["fallback"],
     }
 

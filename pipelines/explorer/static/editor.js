@@ -62,7 +62,7 @@ function drawResults() {
       const onclick = () => change(() => Object.assign(draft.lines[row.dataset.row - 1], cells));
       return cells ? element("button", { type: "button", onclick }, text) : element("div", {}, text);
     };
-    const words = result.fault ?? [result.isFallback && "Fallback", result.text, result.note].filter(Boolean).join(" · ");
+    const words = result.fault ?? result.text ?? "";
     row.querySelector(".match").replaceChildren(words, ...(result.candidates ?? []).map(offer));
     row.querySelector(".result b").textContent = result.score ?? "";
     row.querySelector(".result small").textContent = result.share ?? "";
@@ -108,7 +108,9 @@ async function score() {
   const options = { method: "POST", body: draft.question(scores), signal: scoring.signal };
   const footprint = byId("footprint");
   try {
-    const answer = isEmpty ? { lines: {}, scores: {}, html: "" } : await (await ask(editor.dataset.score, options)).json();
+    const unasked = { lines: isEmpty ? {} : { 1: { text: "Give an amount to see the score." } }, scores: {}, html: "" };
+    const hasAmounts = draft.lines.some((line) => line.amount);
+    const answer = hasAmounts ? await (await ask(editor.dataset.score, options)).json() : unasked;
     results = answer.lines;
     scores = answer.scores ?? scores;
     footprint.innerHTML = answer.html;

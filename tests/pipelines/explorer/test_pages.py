@@ -98,7 +98,8 @@ def test_a_model_is_scored_saved_and_read_again(site, store):
     sent = {"name": "can", "lines": LINES}
     answer = site.ask("/model/score", sent).json
     assert answer["scores"] == {"can": pytest.approx(3 * store.score(MARKET, "climate").score.item() - 1)}
-    assert {row: line["text"] for row, line in answer["lines"].items()}.keys() == {"1", "4"}
+    assert answer["lines"].keys() == {"1", "4"}
+    assert answer["lines"]["1"]["text"] == f"3 kg · {MARKET}"
     saved = site.ask("/model/download", sent, format="csv").body
     assert b"'=sheet" in saved
     read = site.ask("/model/upload", saved, name="C:\\fakepath\\can.csv").json
