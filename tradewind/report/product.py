@@ -49,7 +49,7 @@ class Comparison:
         )
         sides = []
         for verb, score, share, countries in (
-            ("Made", "produced", "production_share", self.producers or countries_on_map()),
+            ("Made", "produced", "production_share", self.producers),
             ("Consumed", "consumed", "consumption_share", countries_on_map()),
         ):
             rows = self.countries.drop_nulls(score).select("country", score, share).sort(score, "country")

@@ -58,10 +58,10 @@ def score(visit: Visit) -> Response:
     except ModelError as error:
         lines = {row: _fault(fault) for fault in error.faults for row in fault["rows"]}
         return JSONResponse({"lines": lines, "html": visit.markup("unscored.html", rows=sorted(lines))})
-    rows = pl.concat(models.lines(name, visit.category) for name in models.names)
+    rows = pl.concat(models.lines(name, visit.category) for name in models.names).to_dicts()
     scores = models.scores(visit.category_label).select("alternative", "score")
     return JSONResponse({
-        "lines": {line["row"]: _match(line, sent.lines[line["row"] - 1]) for line in rows.iter_rows(named=True)},
+        "lines": {line["row"]: _match(line, sent.lines[line["row"] - 1]) for line in rows},
         "scores": dict(scores.iter_rows()),
         "html": visit.markup("footprint.html", before=sent.before, **_footprint(visit, models)),
     })  # fmt: skip
