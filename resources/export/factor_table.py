@@ -57,5 +57,8 @@ def _sheet(
     for number, row in enumerate(rows, 1):
         for column, value in enumerate(row):
             # Plain `write` would take a name that starts with = for a formula.
-            (sheet.write_string if isinstance(value, str) else sheet.write_number)(number, column, value)
+            if isinstance(value, str):
+                sheet.write_string(number, column, value)
+            else:
+                sheet.write_number(number, column, value)
     return sheet

@@ -117,7 +117,7 @@ def _standard_unit(unit: str) -> tuple[Entity, Entity, Entity] | None:
         "@id": about["flow property uuid"],
         "name": about["flow property name"],
     }
-    return found and (found, group | {"units": units}, _quantity(quantity, group))
+    return (found, group | {"units": units}, _quantity(quantity, group)) if found else None
 
 
 @cache

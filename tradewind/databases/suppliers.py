@@ -152,6 +152,6 @@ def _place_key(place: str) -> str:
 
 
 def _label(name: str | None, product: str | None, location: str | None, unit: str | None) -> str:
-    made = " of ".join(filter(None, (unit, product != name and product)))
+    made = " of ".join(filter(None, (unit, product if product != name else None)))
     text = f"{name}" + f" [{location}]" * bool(location) + f" ({made})" * bool(made)
     return "".join(c if c.isprintable() else " " for c in text)

@@ -37,7 +37,8 @@ def read_inventory(settings: InventorySettings, coverage: Coverage) -> Inventory
     return linked(databases, coverage)
 
 
-def _as_written(source: _Source, found: Format, corrections: Sequence[Path], coverage: Coverage) -> Inventory:
+def _as_written(source: _Source, found: Format, tables: Sequence[Path], coverage: Coverage) -> Inventory:
+    """`tables` are those of corrections."""
     if found is Format.BRIGHTWAY:
         from .brightway import read_brightway
 
@@ -63,7 +64,7 @@ def _as_written(source: _Source, found: Format, corrections: Sequence[Path], cov
         from .ecospold import read_ecospold as read
 
     datasets = read(source.path, coverage)
-    for table in corrections:
+    for table in tables:
         datasets = corrected(datasets, table, coverage)
     return assemble(datasets, source.path, coverage)
 

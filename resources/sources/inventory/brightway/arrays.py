@@ -59,7 +59,9 @@ def _groups(file: Path) -> dict[tuple[str, str], dict[str, np.ndarray]]:
 
 
 def _entries(matrix: str, arrays: dict[str, np.ndarray]) -> pl.DataFrame:
-    columns = {name: arrays["indices"][name].astype(np.int64) for name in ("row", "col")}
+    columns: dict[str, np.ndarray] = {
+        name: arrays["indices"][name].astype(np.int64) for name in ("row", "col")
+    }
     columns["amount"] = amounts = arrays["data"].astype(np.float64)
     columns["flip"] = flips = arrays.get("flip", np.zeros(len(amounts), np.bool_))
     if (spread := arrays.get("distributions")) is not None:

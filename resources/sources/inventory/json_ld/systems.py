@@ -94,7 +94,7 @@ def own_copies(
     while added:
         changed |= added
         added = {customer for process_id in added for customer in customers[process_id]} - changed
-    if system.reference not in changed:
+    if system.reference is None or system.reference not in changed:
         return []
     ids = {process_id: f"{system.id}/{process_id}" for process_id in changed} | {system.reference: system.id}
     copies = [with_providers(own[process_id], ids) for process_id in sorted(changed)]
