@@ -106,11 +106,10 @@ def test_dask_gives_the_same_results_and_writes_nothing_after_a_failure(project,
     with open_snapshot(in_process) as sharded, open_snapshot(example_store) as whole:
         assert len(sharded.files(FOOD_ESTIMATES)) == 2
         assert sharded.read(FOOD_ESTIMATES).equals(whole.read(FOOD_ESTIMATES))
-    partitioned = {stage.key for stage in all_stages().values() if stage.partitions}
-    for table in partitioned:
-        for file in project.store.glob(f"tables/{table}/*"):
-            file.unlink()
-    assert set(project.run(scheduler, *split)) >= partitioned
+    partitions = [record for record in Manifest.read(project.store).latest.values() if record.partition]
+    for file in (file for record in partitions for file in record.files.values()):
+        (project.store / file).unlink()
+    assert set(project.run(scheduler, *split)) == {record.asset for record in partitions}
     assert_same_tables(project.store, in_process)
 
     before = Manifest.read(project.store).latest
