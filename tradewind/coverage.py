@@ -34,9 +34,9 @@ class Coverage:
         if count:
             self.add(topic, reason, pl.DataFrame({"subject": [subject], "count": [count]}))
 
-    def include(self, other: "Coverage", without: str) -> None:
-        """Take over the counts of `other`, but for one topic."""
-        kept = other.frame().filter(pl.col("topic") != without)
+    def include(self, other: "Coverage", without: pl.Expr) -> None:
+        """Take over the counts of `other`, but for some rows."""
+        kept = other.frame().filter(~without)
         self._parts.append(kept.with_columns(stage=pl.lit(self._stage)))
 
     def log(self, source: str) -> None:

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
+import polars as pl
+
 from tradewind.coverage import Coverage
 from tradewind.errors import InputError
 from tradewind.inventory import Inventory
@@ -25,16 +27,26 @@ def read_inventory(settings: InventorySettings, coverage: Coverage) -> Inventory
     from tradewind.databases.join import Database
     from tradewind.databases.linking import linked
 
-    databases, apart = [], Coverage()
+    databases = []
     for source in (settings, *settings.extra):
-        is_first = source is settings
+        is_first, apart = source is settings, Coverage()
         found = found if is_first else _checked_format(source)
         inventory = with_coded_places(_as_written(source, found, settings.corrections * is_first, apart))
         by_name = found is Format.BRIGHTWAY_SHEETS or (found is Format.PLAIN and not is_first)
         label = source.database or source.path.stem
+        coverage.include(apart, without=_settled_by_linking([known.inventory for known in databases]))
         databases.append(Database(source.path, label, inventory, by_name, found is Format.SIMAPRO))
-    coverage.include(apart, without="unlinked input")  # `linked` counts those that stay so
     return linked(databases, coverage)
+
+
+def _settled_by_linking(earlier: list[Inventory]) -> pl.Expr:
+    """Rows of `coverage` that are true only of a database alone.
+
+    Inputs that stay unlinked are counted again, and a flow that an `earlier` database has takes its unit.
+    """
+    names = [name for inventory in earlier for name in inventory.flows["name"]]
+    is_known = pl.col("subject").str.replace(r" \([^(]*\)$", "").is_in(names)
+    return (pl.col("topic") == "unlinked input") | ((pl.col("topic") == "flow converted") & is_known)
 
 
 def _as_written(source: _Source, found: Format, tables: Sequence[Path], coverage: Coverage) -> Inventory:

@@ -172,3 +172,12 @@ def test_the_study_takes_paths_and_tables_and_watches_their_files(background, tm
     assert inventory_files(load_study(study).inventory).count(file) == 2
     with pytest.raises(InputError, match=r"inventory\.extra.*does not exist"):
         load_study(study, ["inventory.extra=absent.xlsx"])
+
+
+def test_only_a_new_flow_in_grams_is_warned_of(tmp_path):
+    first = workbook(tmp_path / "first.xlsx", activity("steel", co2(2)))
+    lead = ["Lead", 1, "gram", "biosphere", None, None, "air"]
+    inventory, counts = read(
+        first, workbook(tmp_path / "more.xlsx", activity("bolt", co2(500, "gram"), lead))
+    )
+    assert (emitted(inventory)["bolt"], counts["flow converted"]) == (0.5, 1)
