@@ -44,6 +44,7 @@ class Build:
         # Reads what every page needs, so that the first one is as quick as the others.
         self.reader.beside_originals(self.reader.demands([self.reader.processes["process_id"][0]])[0])
         warnings_of(self.reader, [], [])
+        self._typeahead.search("nowhere", 1)
 
     def close(self) -> None:
         with self.solving:

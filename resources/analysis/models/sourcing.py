@@ -156,6 +156,8 @@ def _change(column: str) -> pl.Expr:
 
 def _on_mix(score: float, supplies: pl.DataFrame, unit: str) -> str:
     rest = score - np.average(supplies["score"].to_numpy(), weights=supplies["amount"].to_numpy())
+    if abs(rest) <= _ROUNDING * abs(score):
+        return "Today's mix counts no freight or losses of its own. An origin has freight by route."
     return (
         f"Of today's mix, {rest:.4g} {unit} is the market's own freight and losses. "
         "An origin has freight by route in their place."
