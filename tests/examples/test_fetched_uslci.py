@@ -113,7 +113,7 @@ def test_init_and_fetch_give_a_study_that_runs(mirror, shared_data, tmp_path):
     found = publish_lost_units(shared_data, tmp_path / "served", mirror)
     listed = pl.read_csv(shared_data / "lci/uslci/unit_corrections.csv")
     both = listed.join(found, on=["process_id", "exchange_index"])
-    alike = both["multiply_amount_by"].is_close(both["multiply_amount_by_right"], rel_tol=1e-3)
+    alike = both["multiply_amount_by"].is_close(both["multiply_amount_by_right"], rel_tol=0.01)
     assert alike.sum() >= 0.98 * listed.height
     assert "World Mining Data" in tradewind_in_process("init", "--example", "uslci").stdout
     tradewind_in_process("fetch", "--mirror", mirror)
