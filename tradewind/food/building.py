@@ -154,8 +154,11 @@ def _with_rest(contents: pl.DataFrame) -> pl.DataFrame:
 
 
 def _names(taxonomy: Taxonomy, ids: list[str]) -> pl.DataFrame:
-    """Of names that are spelt alike, an id goes first, then a name, then a synonym."""
-    rows = [(*name.partition(":")[::2], name) for name in ids]
+    """Of names that are spelt alike, an id goes first, then a name, then a synonym.
+
+    An id that only a link table has is left to the vocabulary, which tries it last.
+    """
+    rows = [(*name.partition(":")[::2], name) for name in sorted(taxonomy.names)]
     rows += [(lang, text, name) for name, texts in taxonomy.names.items() for lang, text in texts.items()]
     rows += [
         (language, text, name)

@@ -11,6 +11,7 @@ from tradewind.food.ingredient import NO_DATA, Ingredient
 from tradewind.food.label_text import (
     MAX_INGREDIENTS,
     MAX_NESTING,
+    check_length,
     parse_ingredients,
     too_deep,
     too_many,
@@ -110,6 +111,7 @@ def read_label(document: Any) -> Label:
     listed, (text, language) = document.get("ingredients"), _text(document)
     if isinstance(listed, str) and listed.strip():
         listed, text = None, listed
+    check_length(len(text))
     entries = nested(_entries(listed), text, warnings) if listed else parse_ingredients(text)
     ingredients = _nodes(entries, None, 1, warnings, count())
     found, origins = leaves(ingredients), _tags(document, "origins_tags")
@@ -153,13 +155,15 @@ def _entries(listed: Any) -> Sequence[Mapping[str, Any]]:
         raise ProductError(_NO_LIST)
     if len(listed) > 2 * MAX_INGREDIENTS:  # a flat list may repeat its sub-ingredients
         raise too_many()
-    entries = []
+    entries, letters = [], 0
     for entry in ({"text": given} if isinstance(given, str) else given for given in listed):
         if not isinstance(entry, dict | Mapping):
             raise ProductError(_NO_LIST)
         if entry.get("id") or not isinstance(entry.get("text"), str):
             entries.append(entry)
-        elif parsed := parse_ingredients(entry["text"]):
+            continue
+        check_length(letters := letters + len(entry["text"]))
+        if parsed := parse_ingredients(entry["text"]):
             given = {key: value for key, value in entry.items() if value and key != "text"}
             entries += [parsed[0] | given, *parsed[1:]]
         if len(entries) > 2 * MAX_INGREDIENTS:

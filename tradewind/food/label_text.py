@@ -178,6 +178,13 @@ class _Reader:
         self.stack.append(_List(inner, ends_at, is_skipped=level.is_skipped))
 
 
+def check_length(letters: int) -> None:
+    if letters > MAX_LETTERS:
+        raise ProductError(
+            f"The list of ingredients has more than {MAX_LETTERS:,} letters, which is the limit."
+        )
+
+
 def too_many() -> ProductError:
     return ProductError(f"The product has more than {MAX_INGREDIENTS:,} ingredients, which is the limit.")
 
@@ -222,10 +229,7 @@ def _without_statement(match: re.Match[str]) -> str:
 
 
 def _cleaned(text: str) -> str:
-    if len(text) > MAX_LETTERS:
-        raise ProductError(
-            f"The list of ingredients has more than {MAX_LETTERS:,} letters, which is the limit."
-        )
+    check_length(len(text))
     text = _MARKUP.sub("", html.unescape(re.sub(r"&#\d{8,}", " ", text)))
     text = re.sub("[\0\1]", " ", text).replace("\r\n", "\n").replace("\n\n", ". ")
     # Lines of a list without commas are its ingredients; otherwise they are only the width of the pack.

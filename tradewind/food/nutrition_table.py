@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Mapping
 from typing import Any
 
@@ -58,7 +59,7 @@ def read_number(value: Any, what: str, warnings: list[str]) -> float | None:
         return None
     if type(value) in (int, float) and 0 <= value < 1e300:
         return float(value)
-    text = str(value).strip()[:100].casefold()
+    text = unicodedata.normalize("NFKC", str(value).strip()[:100]).casefold()
     try:
         digits = "0" if text in ("trace", "traces") else re.sub(r"[%g]$", "", text).lstrip("<")
         number = float(digits.replace(",", ".")) / (2 if text.startswith("<") else 1)

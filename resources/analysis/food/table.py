@@ -27,6 +27,10 @@ from ..provenance import setting
 
 EXAMPLE_TABLE = EXAMPLE_STUDY.parent / "food" / "ingredients.json"
 _EXAMPLE_NOTE = "Illustrative: the ingredient table is the built-in example's, and its numbers are invented."
+_OLD_LINKS = (
+    "The store's ingredients were linked by the first release, which took some for the wrong food, such as a "
+    "broth for its meat. Run the study again."
+)
 
 
 def stored_table(snapshot: Snapshot) -> IngredientTable:
@@ -71,6 +75,8 @@ def _opened(path: Path | None, store: Path | None, method: str | None, _: object
             )
         if not path and has_own_factors(frames[INGREDIENT_SOURCES]):
             note = of_study
+        elif not path and FOOD_FARMS not in frames:
+            note = _OLD_LINKS
     return IngredientTable(frames, note, origins_note=of_study)
 
 

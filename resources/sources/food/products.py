@@ -156,9 +156,18 @@ def _count(saved: _Saved) -> int:
 
 
 @lru_cache(maxsize=1024)
+def _is_large(saved: _Saved) -> bool:
+    """Once it is unpacked."""
+    is_packed = saved.path.suffix.casefold() == ".gz"
+    return saved.size >= _STREAM_FROM or (
+        is_packed and len(read_bytes(saved.path, _STREAM_FROM)) == _STREAM_FROM
+    )
+
+
+@lru_cache(maxsize=1024)
 def _is_streamed(saved: _Saved) -> bool:
     """A large file of lines is a dump, so UTF-8. A small one may have been saved by anything."""
-    if saved.size < _STREAM_FROM or _plain_name(saved.path).endswith(TABLE_SUFFIXES):
+    if not _is_large(saved) or _plain_name(saved.path).endswith(TABLE_SUFFIXES):
         return False
     try:
         return _has_lines(saved.path, [line for line, _ in islice(_lines(saved.path, _Mark(0, 0)), 2)])
@@ -181,7 +190,7 @@ def _records(saved: _Saved) -> list[Any]:
     """All of a file that is not streamed, read once for all its shards. Lines are not yet decoded."""
     if _plain_name(path := saved.path).endswith(TABLE_SUFFIXES):
         return read_product_table(path)
-    if saved.size < _STREAM_FROM:
+    if not _is_large(saved):
         numbered = enumerate(io.StringIO(read_text(path), newline=None), 1)
         lines = (_Line(number, text) for number, text in numbered if text.strip())
         if _has_lines(path, first := list(islice(lines, 2))):

@@ -13,6 +13,7 @@ from tradewind.errors import InputError
 from tradewind.food.label import read_label
 from tradewind.report.food import food_page
 from tradewind.resources.analysis.food.table import EXAMPLE_TABLE
+from tradewind.resources.files import limits
 from tradewind.resources.sources.food import products as product_files
 from tradewind.resources.sources.food.products import find_products, product_shards, read_products
 from tradewind.resources.store import open_snapshot
@@ -213,3 +214,11 @@ def test_the_studys_note_goes_only_with_its_own_data(example_store, tmp_path):
     given = {"ingredients": table, "store": example_store, "method": "Illustrative"}
     assert tradewind.estimate_impacts("tomato", **given)["note"] is None
     assert "invented" in tradewind.estimate_impacts("tomato", country="ES", **given)["note"]
+
+
+def test_a_small_archive_of_many_lines_is_streamed_past_the_limit_for_a_document(tmp_path, monkeypatch):
+    monkeypatch.setattr(product_files, "_STREAM_FROM", 1000)
+    monkeypatch.setattr(limits, "MAX_DOCUMENT_BYTES", 2000)
+    (file := tmp_path / "dump.jsonl.gz").write_bytes(gzip.compress(f"{json.dumps(CAKE)}\n".encode() * 50))
+    assert file.stat().st_size < 1000
+    assert list(read_products(file)) == [CAKE] * 50
