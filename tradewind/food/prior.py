@@ -5,6 +5,7 @@ Arrays have a row for each ingredient and a column for each recipe.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import islice
 
 import numpy as np
@@ -15,7 +16,7 @@ from scipy.special import ndtri
 from tradewind.food.ingredient import Floats
 from tradewind.food.label import Node
 from tradewind.food.mixture import MOST_ADDED_WATER, Mixture
-from tradewind.food.names import POWDER, is_binder, usual_ceiling
+from tradewind.food.names import POWDER, is_additive, is_binder, usual_ceiling
 from tradewind.food.nutrients import WATER_COLUMN
 from tradewind.food.percentages import FREE_ORDER_BELOW, declared_range, ordered
 from tradewind.food.table import WATER
@@ -29,7 +30,7 @@ _LEAST_LOG = -16.0
 _WET, _BINDER = 75.0, 0.02
 _TRACE, _LEEWAY, _ROUNDED = 0.06, 2.0, 0.5
 _STEPS = 2**16
-_NORMAL = ndtri((np.arange(_STEPS) + 0.5) / _STEPS).astype(np.float32)
+_NORMAL = ndtri((np.arange(256) + 0.5) / 256).astype(np.float32)
 
 
 @dataclass(frozen=True)
@@ -102,7 +103,10 @@ class Prior:
             sound &= _can_hold(low, high, total)
             shares = _fitted(shares, low, np.maximum(high, low), total)
         for node, share, inner in zip(siblings.nodes, shares, siblings.parts, strict=True):
-            if inner:
+            if inner and inner.is_free and not any(inner.parts) and is_additive(node.id):
+                # How a pinch divides does not matter, so it is not drawn.
+                rows[self._mixture.columns_of(node)] = _halving(len(inner.nodes)) * share
+            elif inner:
                 self._split(inner, share, rng, rows, sound)
             else:
                 rows[self._mixture.columns_of(node)] = share
@@ -117,7 +121,7 @@ class Prior:
         shape *= -1 / np.arange(1, size + 1, dtype=np.float32)[:, None]
         for at in range(size - 2, -1, -1):
             shape[at] += shape[at + 1]
-        steepness, lead, *luck = _NORMAL.take(_bits((2 + len(siblings.ceilings), count), rng))
+        steepness, lead, *luck = _NORMAL.take(_bits((2 + len(siblings.ceilings), count), np.uint8, rng))
         steepness = np.exp(tuning.steepness_spread * steepness)
         steepness *= tuning.steepness + tuning.steepening * min(size, _LONG_LIST)
         shape /= shape[0].copy()
@@ -131,6 +135,12 @@ class Prior:
         return shape
 
 
+@cache
+def _halving(size: int) -> Floats:
+    sizes = 0.5 ** np.arange(size)[:, None]
+    return sizes / sizes.sum()
+
+
 def _hold_under(shape: Floats, at: int, share: Floats) -> None:
     """Shrinks the list from `at` on, until that ingredient is at most `share` of it."""
     head, tail = shape[:at].sum(axis=0), shape[at:].sum(axis=0)
@@ -138,14 +148,15 @@ def _hold_under(shape: Floats, at: int, share: Floats) -> None:
     shape[at:] *= np.maximum(allowed / np.maximum(shape[at] - share * tail, allowed), 1e-6)
 
 
-def _bits(shape: tuple[int, int], rng: Generator) -> NDArray[np.uint16]:
-    """Sixteen bits are fine enough for a prior, and four of them cost one random number."""
+def _bits(shape: tuple[int, int], kind: type[np.uint8 | np.uint16], rng: Generator) -> np.ndarray:
+    """A byte or two are fine enough for a prior, and one random number holds eight."""
     count = shape[0] * shape[1]
-    return np.asarray(rng.bit_generator.random_raw(count // 4 + 1)).view(np.uint16)[:count].reshape(shape)
+    raw = rng.bit_generator.random_raw(count * np.dtype(kind).itemsize // 8 + 1)
+    return np.asarray(raw).view(kind)[:count].reshape(shape)
 
 
 def _uniform(shape: tuple[int, int], rng: Generator) -> NDArray[np.float32]:
-    values = _bits(shape, rng).astype(np.float32)
+    values = _bits(shape, np.uint16, rng).astype(np.float32)
     values += 0.5
     values *= 1 / _STEPS
     return values

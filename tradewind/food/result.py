@@ -57,7 +57,7 @@ def result_of(
         "effective_sample_size": effective_size(weights),
         "number_of_ingredients": run.mixture.listed,
         "data_sources": {
-            leaf.id: {kind: list(map(dict, found)) for kind, found in leaf.food.sources.items()}
+            leaf.id: {kind: [source.copy() for source in found] for kind, found in leaf.food.sources.items()}
             for leaf in run.mixture.leaves
         },
         "scope": SCOPE,

@@ -14,7 +14,7 @@ from tradewind.food.prior import Prior, trace_of
 from tradewind.food.table import WATER
 from tradewind.food.tuning import Tuning
 
-_MOST_CANDIDATES, _FEWEST_CANDIDATES, _CELLS_A_DRAW, _CELLS_AT_ONCE = 24, 4, 96, 100_000
+_MOST_CANDIDATES, _FEWEST_CANDIDATES, _CELLS_A_DRAW, _CELLS_AT_ONCE = 24, 3, 80, 100_000
 _HEAVY_LOSS_ODDS, _YIELD_SPREAD = 0.05, 0.08
 _PINCH, _LEADING = 0.002, 8
 

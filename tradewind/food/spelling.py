@@ -1,9 +1,9 @@
 """From an ingredient as a label spells it to an id of the taxonomy. The word lists are model-labelled."""
 
 import re
+from collections import defaultdict
 from collections.abc import Container, Iterator, Mapping, Sequence
 from functools import cached_property, lru_cache
-from string import ascii_lowercase
 from typing import NamedTuple
 
 from tradewind.food.categories import slug
@@ -147,8 +147,7 @@ class Vocabulary:
     @cached_property
     def _stemmed(self) -> dict[str, str]:
         """Of names with the same stems, the shortest."""
-        ours = sorted((n for n in self._names if n[:2] in LANGUAGES and n[2] == ":"), key=len, reverse=True)
-        return {f"{name[:3]}{_stems(name[3:])}": self._names[name] for name in ours}
+        return {f"{name[:3]}{_stems(name[3:])}": self._names[name] for name in self._ours}
 
     def _e_number(self, name: str) -> str | None:
         if not (match := _E_NUMBER.search(name)):
@@ -206,21 +205,41 @@ class Vocabulary:
         """One letter too many, too few or wrong, in a name long enough to tell."""
         if not 7 <= len(name) <= 24:
             return None
-        for at in range(1, len(name)):
-            start, end = name[:at], name[at:]
-            edits = [start + end[1:], start + end[1:2] + end[0] + end[2:]]
-            edits += [start + letter + rest for letter in ascii_lowercase for rest in (end, end[1:])]
-            for edit in edits:
-                if found := self._names.get(f"{languages[0]}:{edit}"):
-                    return found
+        spelt = f"{languages[0]}:{name}"
+        for length in (len(spelt), len(spelt) - 1, len(spelt) + 1):
+            for other in self._by_start.get((spelt[:4], length), ()):
+                if (other[:6] == spelt[:6] or other[-3:] == spelt[-3:]) and _is_slip_for(spelt, other):
+                    return self._names[other]
         return None
+
+    @cached_property
+    def _by_start(self) -> dict[tuple[str, int], list[str]]:
+        """By language, first letter and length."""
+        found = defaultdict(list)
+        for name in self._ours:
+            found[name[:4], len(name)].append(name)
+        return found
+
+    @cached_property
+    def _ours(self) -> list[str]:
+        """The names in `LANGUAGES`, the longest first."""
+        prefixes = tuple(f"{language}:" for language in LANGUAGES)
+        return sorted((name for name in self._names if name.startswith(prefixes)), key=len, reverse=True)
+
+
+def _is_slip_for(one: str, other: str) -> bool:
+    same = next((at for at, pair in enumerate(zip(one, other, strict=False)) if pair[0] != pair[1]), None)
+    if same is None:
+        return True
+    one, other = one[same:], other[same:]
+    return one[1:] in (other, other[1:]) or one == other[1:] or one[1::-1] + one[2:] == other
 
 
 _stem = lru_cache(maxsize=50_000)(stem)
 
 
 def _stems(name: str) -> str:
-    return "".join(_stem(word) for word in name.split("-") if word not in _LINKING)
+    return "".join([_stem(word) for word in name.split("-") if word not in _LINKING])
 
 
 def _tidy(name: str) -> str:

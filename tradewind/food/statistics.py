@@ -8,7 +8,7 @@ from scipy.special import ndtri, stdtrit
 
 from tradewind.food.ingredient import Floats
 
-_FEWEST_STEPS = 400
+_FEWEST_STEPS = 250
 
 
 def effective_size(weights: Floats) -> float:
