@@ -113,7 +113,7 @@ def food(
         asked = dict(islice(asked.items(), 1))
     print(" ".join(filter(None, [table.note and readable(table.note), SCOPE])), file=sys.stderr)
 
-    results = estimate_each(chosen, asked, table, options, sold_in)
+    results = estimate_each(chosen, asked, table, options, sold_in, form is Format.JSON or not several)
     if table.origins_note and table.origins_note != table.note:
         results = _noting_origins(results, table.origins_note)
     if label is not None:

@@ -23,7 +23,7 @@ from tradewind.food.mixture import Mixture
 from tradewind.food.options import Options
 from tradewind.food.origins import find_origins
 from tradewind.food.percentages import PERCENTAGES_DROPPED
-from tradewind.food.result import result_of
+from tradewind.food.result import details_of, result_of
 from tradewind.food.simulation import Sampler, simulate
 from tradewind.food.soft import SoftSampler
 from tradewind.food.table import IngredientTable
@@ -56,8 +56,9 @@ def estimate(
     options: Options,
     country: str | None = None,
     tuning: Tuning = _TUNED,
+    in_full: bool = True,
 ) -> dict[str, Any]:
-    """`country` is the ISO2 code of the country of sale."""
+    """`country` is the ISO2 code of the country of sale. `in_full` adds `details_of`, a sixth of the time."""
     start = time.perf_counter()
     checked = read_label(product)
     check_label(checked, table, options)
@@ -80,6 +81,7 @@ def estimate(
         else:
             label.warnings += notes
             result = result_of(run, asked, table, settings, tuning)
+            result |= details_of(run, tuning) if in_full else {}
             return result | {"calculation_time": time.perf_counter() - start}
     raise failures[0]
 

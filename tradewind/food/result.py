@@ -46,7 +46,6 @@ def result_of(
         "impacts_units": {name: table.units[category] for name, category in asked.items()},
         "ingredients_impacts_share": dict(zip(names, by_id[1:], strict=True)),
         "ingredients_mass_share": by_id[0],
-        "recipe": _recipe(run, tuning),
         "basis": "category" if label.is_category else "label",
         "product_quantity": options.quantity,
         "average_total_used_mass": float(weights @ draws.mass) * options.quantity,
@@ -56,10 +55,6 @@ def result_of(
         "number_of_runs": len(weights),
         "effective_sample_size": effective_size(weights),
         "number_of_ingredients": run.mixture.listed,
-        "data_sources": {
-            leaf.id: {kind: [source.copy() for source in found] for kind, found in leaf.food.sources.items()}
-            for leaf in run.mixture.leaves
-        },
         "scope": SCOPE,
         "later_stages": _later_stages(label.agribalyse_codes, asked, table, options.quantity),
         "note": " ".join(filter(None, notes)) or None,
@@ -71,6 +66,17 @@ def result_of(
     if options.distributions_as_result:
         result |= _distributions(run, names, options)
     return result | {documented: result[key] for documented, key in _DOCUMENTED_SPELLINGS.items()}
+
+
+def details_of(run: Run, tuning: Tuning) -> Result:
+    """What a table of many products has no room for."""
+    return {
+        "recipe": _recipe(run, tuning),
+        "data_sources": {
+            leaf.id: {kind: [source.copy() for source in found] for kind, found in leaf.food.sources.items()}
+            for leaf in run.mixture.leaves
+        },
+    }
 
 
 def _impacts(run: Run, names: list[str], doubt: Doubt, options: Options) -> Result:

@@ -18,7 +18,7 @@ from tradewind.food.pricing import Factors, Priced
 from tradewind.food.statistics import effective_size, mean_interval, relative_width
 
 _FIRST_BATCH, _LARGEST_BATCH, _MOST_BARREN_BATCHES = 500, 5000, 3
-_FIRST_ROUGH_BATCH, _ROUGH_SIZE = 200, 60
+_FIRST_ROUGH_BATCH, _ROUGH_SIZE = 200, 50
 TRUSTED_SIZE = 30
 """With a smaller effective sample, the interval's own width is too uncertain to stop on."""
 

@@ -37,6 +37,7 @@ def estimate_each(
     table: IngredientTable,
     options: Options,
     country: str | None,
+    in_full: bool = False,
 ) -> Iterator[dict[str, Any]]:
     """Every product starts from the same seed, so its result does not depend on its place or its shard."""
     for number, product in enumerate(products, 1):
@@ -47,6 +48,6 @@ def estimate_each(
                 raise product
             if isinstance(product, str):
                 raise ProductError("A product in a file is an object with `ingredients`, not a text.")
-            yield identity(product) | estimate(product, asked, table, options, country)
+            yield identity(product) | estimate(product, asked, table, options, country, in_full=in_full)
         except ProductError as error:
             yield identity(product) | {"error": str(error), "error_type": type(error).__name__}
