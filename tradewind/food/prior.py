@@ -58,7 +58,8 @@ class Prior:
         Only percentages need double precision; without them, single precision halves the work.
         """
         mixture = self._mixture
-        shares = np.empty((len(mixture.leaves), count), np.float32 if self._top.is_free else np.float64)
+        precision: type = np.float32 if self._top.is_free else np.float64
+        shares = np.empty((len(mixture.leaves), count), precision)
         total, sound = np.ones(count, shares.dtype), np.ones(count, bool)
         if mixture.adds_water:
             shares[-1] = self._added_water(count, rng)
@@ -111,7 +112,7 @@ class Prior:
             else:
                 rows[self._mixture.columns_of(node)] = share
 
-    def _shape(self, siblings: _List, count: int, rng: Generator) -> Floats:
+    def _shape(self, siblings: _List, count: int, rng: Generator) -> np.ndarray:
         """Falling sizes, of which the first is 1."""
         tuning, size = self._tuning, len(siblings.nodes)
         if size == 1:

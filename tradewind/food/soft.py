@@ -32,7 +32,9 @@ class SoftSampler:
         self._prior = Prior(mixture, tuning, keep_order)
         assumed, size = assumed_contents(mixture), len(mixture.leaves)
         self._likelihood = Likelihood(mixture, assumed, options, tuning) if mixture.label.nutrition else None
-        contents = dict(zip(NUTRIENTS, (assumed.T / 100).astype(np.float32), strict=True))
+        contents: dict[str, np.ndarray] = dict(
+            zip(NUTRIENTS, (assumed.T / 100).astype(np.float32), strict=True)
+        )
         self._water = contents["water"]
         self._solids = sum((contents[name] for name in mixture.label.solids), np.zeros(size, np.float32))
         self._bulk = tuning.moist_bulk * self._water + tuning.protein_bulk * contents["proteins"]
