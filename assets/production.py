@@ -5,6 +5,7 @@ import polars as pl
 from tradewind.checks import Verdict
 from tradewind.tables.trade import (
     DOMESTIC_USE_RATIOS,
+    MEAN_TRADE,
     NET_EXPORTS,
     PREPARED_PRODUCTION,
     PRODUCTION,
@@ -41,14 +42,18 @@ def quantity_changes(step: Step) -> None:
     step.write(QUANTITY_CHANGES, pl.concat(changes))
 
 
-@stage(group="trade", writes=[NET_EXPORTS], after=["quantity_changes"])
+@stage(group="trade", writes=[NET_EXPORTS, MEAN_TRADE], after=["quantity_changes"])
 def net_exports(step: Step) -> None:
     """Exports less imports, for each commodity, country and year."""
-    if step.study.trade.regioinvent_db:
-        given = step.read(PREPARED_PRODUCTION).with_columns(tonnes="net_exports_tonnes")
-        step.write(NET_EXPORTS, given.filter(pl.col("tonnes") > 0))
-    else:
-        step.write(NET_EXPORTS, pl.concat(map(flows.net_exports, screened_batches(step.upstream))))
+    years, is_prepared = step.read(TRADE_YEARS), bool(step.study.trade.regioinvent_db)
+    given = step.read(PREPARED_PRODUCTION).with_columns(tonnes="net_exports_tonnes")
+    net, means = [NET_EXPORTS.conform(given.filter(pl.col("tonnes") > 0))], []
+    for batch in screened_batches(step.upstream):
+        if not is_prepared:
+            net.append(NET_EXPORTS.conform(flows.net_exports(batch)))
+        means.append(flows.mean_imports(batch, years))
+    step.write(NET_EXPORTS, pl.concat(net))
+    step.write(MEAN_TRADE, pl.concat(means))
 
 
 @stage(
@@ -109,10 +114,6 @@ def _modelled(
     fallback = step.study.production.fallback
     if fallback == "net-exports":
         return None
-    means, parts = flows.yearly_mean(net, years, ["hs", "country"], "tonnes"), []
-    for batch in screened_batches(step.upstream):
-        imports = flows.mean_imports(batch.join(reported.filter("complete"), on="hs", how="anti"), years)
-        parts.append(
-            model.domestic_use(model.traded_worldwide(imports) if fallback == "auto" else imports, means)
-        )
-    return pl.concat(parts)
+    imports = step.read(MEAN_TRADE).join(reported.filter("complete"), on="hs", how="anti")
+    means = flows.yearly_mean(net, years, ["hs", "country"], "tonnes")
+    return model.domestic_use(model.traded_worldwide(imports) if fallback == "auto" else imports, means)

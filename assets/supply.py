@@ -2,12 +2,11 @@
 
 import polars as pl
 
-from tradewind.tables.trade import PRODUCTION, SELECTION, SUPPLY, TRADE_YEARS
+from tradewind.places.geography import ROW
+from tradewind.tables.trade import MEAN_TRADE, PRODUCTION, SELECTION, SUPPLY
 from tradewind.trade import reexports, tracing
 from tradewind.trade.cutoff import select_countries, shares_sum_to_one
-from tradewind.trade.flows import mean_imports
 
-from ..resources.store.trade_batches import screened_batches
 from .framework import Step, stage
 
 
@@ -15,7 +14,7 @@ from .framework import Step, stage
     group="production",
     writes=[SUPPLY],
     after=["production"],
-    settings=["trade.reexports"],
+    settings=["trade.reexports", "trade.least_traced_share"],
     checks={
         "tonnes_conserved": "The correction moves tonnes between origins, and neither makes nor loses any.",
         "origins_within_output": "With tracing, no origin supplies more than it makes.",
@@ -23,29 +22,32 @@ from .framework import Step, stage
 )
 def supply(step: Step) -> None:
     """Re-export correction: each consumer's supply by true origin, domestic supply included."""
-    years, made = step.read(TRADE_YEARS), step.read(PRODUCTION)
-    imports = pl.concat(mean_imports(batch, years) for batch in screened_batches(step.upstream))
+    imports, made = step.read(MEAN_TRADE), step.read(PRODUCTION)
+    is_made = pl.col("hs").is_in(made["hs"].unique().implode())
     step.coverage.add(
         "trade without a producer",
         "No country makes this commodity, so its trade has no origin and is left out.",
-        imports.join(made, on="hs", how="anti").select(subject="hs", amount="tonnes"),
+        imports.filter(~is_made).select(subject="hs", amount="tonnes"),
         "t",
     )
-    imports = imports.join(made, on="hs", how="semi", maintain_order="left")
+    imports = imports.filter(is_made)
     traced = step.study.trade.reexports == "trace"
+    least = tracing.least_share(step.study.trade.least_traced_share, made["hs"].n_unique())
     if step.study.trade.regioinvent_db:
         supplied = reexports.with_domestic_supply(imports, made)
     elif traced:
         imports = tracing.possible_trade(imports, made, step.coverage)
-        supplied = tracing.trace_origins(imports, made)
+        supplied = tracing.trace_origins(imports, made, least, step.coverage)
     else:
         supplied = reexports.reassign_to_top_exporters(imports, made, step.coverage)
     step.write(SUPPLY, supplied)
     if traced:
-        step.verify("origins_within_output", reexports.within_output(supplied, made))
+        named = supplied.filter(pl.col("origin") != ROW) if least else supplied
+        step.verify("origins_within_output", reexports.within_output(named, made))
     else:
         step.verify("origins_within_output", reexports.count_oversupply(supplied, made, step.coverage))
-    step.verify("tonnes_conserved", reexports.tonnes_conserved(supplied, imports, made, traced=traced))
+    conserved = reexports.tonnes_conserved(supplied, imports, made, traced=traced, in_full=not least)
+    step.verify("tonnes_conserved", conserved)
 
 
 @stage(

@@ -1,4 +1,4 @@
-"""BACI and EXIOBASE at their real size, and origin tracing, on invented data.
+"""BACI and EXIOBASE at their real size, on invented data.
 
     python -m benchmarks.trade SCRATCH
 
@@ -10,7 +10,6 @@ import io
 import json
 import sys
 import tempfile
-import time
 import zipfile
 from collections.abc import Collection
 from pathlib import Path
@@ -19,15 +18,9 @@ import numpy as np
 import polars as pl
 
 from benchmarks.measure import TRADEWIND, as_flags, measure
-from tradewind.coverage import Coverage
 from tradewind.places import country_table, numeric_codes
-from tradewind.resources.store import open_snapshot
-from tradewind.resources.store.trade_batches import screened_batches
+from tradewind.places.sizes import country_sizes
 from tradewind.resources.study import EXAMPLE_STUDY
-from tradewind.tables.trade import PRODUCTION, TRADE_YEARS
-from tradewind.trade.flows import mean_imports
-from tradewind.trade.reexports import tonnes_conserved
-from tradewind.trade.tracing import possible_trade, trace_origins
 
 ROWS_A_YEAR, CODES, IN_USE = 11_000_000, 5022, 930
 
@@ -41,7 +34,11 @@ def write_baci(scratch: Path, wanted: Collection[str] = ()) -> None:
     ).astype(int)
     in_use = [f"{code:06d}" for code in rng.choice(codes, IN_USE, replace=False)]
     pl.DataFrame({"product": in_use, "hs": in_use}).write_csv(scratch / "commodities.csv")
-    size = rng.lognormal(0, 1.2, len(countries))
+    people = dict(country_sizes().select("country", "population").rows())
+    size = np.array([people.get(numeric_codes()[code], 1e4) for code in countries]) ** 0.5
+    size *= rng.lognormal(0, 0.8, len(countries))
+    # A few countries make most of each good, and the large ones buy most.
+    talent = rng.lognormal(0, 2.5, (len(countries), len(codes)))
     pairs = rng.choice(len(countries), (2, 2 * ROWS_A_YEAR), p=size / size.sum())
     routes = pl.DataFrame(
         {"i": countries[pairs[0]], "j": countries[pairs[1]], "k": rng.choice(codes, 2 * ROWS_A_YEAR)}
@@ -52,7 +49,11 @@ def write_baci(scratch: Path, wanted: Collection[str] = ()) -> None:
     with zipfile.ZipFile(scratch / "draft.zip", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         for year in range(2020, 2025):
             rows = routes.sample(ROWS_A_YEAR, seed=year).sort("i", "j", "k")
-            value = rng.lognormal(3, 3, ROWS_A_YEAR) + 0.001
+            i, j, k = (
+                np.searchsorted(known, rows[name])
+                for known, name in zip((countries, countries, codes), "ijk", strict=True)
+            )
+            value = talent[i, k] * size[j] / size.mean() * rng.lognormal(1, 2, ROWS_A_YEAR) + 0.001
             tonnes = np.where(
                 rng.random(ROWS_A_YEAR) < 0.05, np.nan, value / rng.lognormal(1, 0.7, ROWS_A_YEAR) + 0.001
             )
@@ -125,14 +126,6 @@ def main() -> None:
         for asset, what in steps.items():
             cost = measure(*TRADEWIND, "run", "--store", store, "--select", asset, *as_flags(settings))
             print(f"{what}: {cost}", flush=True)
-        with open_snapshot(store) as snapshot:
-            years, made = snapshot.read(TRADE_YEARS), snapshot.read(PRODUCTION)
-            imports = pl.concat(mean_imports(batch, years) for batch in screened_batches(snapshot))
-    start = time.perf_counter()
-    imports = possible_trade(imports, made, Coverage())
-    traced = trace_origins(imports, made)
-    print(f"Tracing {IN_USE} commodities ({imports.height:,} flows): {time.perf_counter() - start:.1f} s")
-    print(tonnes_conserved(traced, imports, made, traced=True).detail)
 
 
 if __name__ == "__main__":

@@ -89,6 +89,19 @@ NET_EXPORTS = Table(
     columns=(HS, YEAR, COUNTRY, Column("tonnes", NUMBER, "Net exports.", "t")),
 )
 
+MEAN_TRADE = Table(
+    "mean_trade",
+    "Yearly means of the screened flows, before re-export correction.",
+    key=("hs", "origin", "consumer"),
+    columns=(
+        HS,
+        Column("origin", TEXT, "Exporter."),
+        Column("consumer", TEXT, "Importer."),
+        Column("tonnes", NUMBER, "Quantity.", "t/year"),
+    ),
+    internal=True,
+)
+
 DOMESTIC_USE_RATIOS = Table(
     "domestic_use_ratios",
     "The share of its output that a country uses itself.",
@@ -157,7 +170,7 @@ SUPPLY = Table(
     key=("hs", "origin", "consumer"),
     columns=(
         HS,
-        Column("origin", TEXT, "Producing country."),
+        Column("origin", TEXT, "Producing country, or `RoW` for the sum of very small origins."),
         Column("consumer", TEXT, "Consuming country."),
         Column("tonnes", NUMBER, "Quantity.", "t/year"),
     ),

@@ -8,7 +8,11 @@ from numpy.typing import NDArray
 
 
 def countries_of(imports: pl.DataFrame, amounts: pl.DataFrame) -> pl.Series:
-    return pl.concat([imports["origin"], imports["consumer"], amounts["country"]]).unique().sort()
+    return (
+        pl.concat(s.unique() for s in (imports["origin"], imports["consumer"], amounts["country"]))
+        .unique()
+        .sort()
+    )
 
 
 def matrices(

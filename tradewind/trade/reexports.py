@@ -43,29 +43,32 @@ def reassign_to_top_exporters(
 
 
 def tonnes_conserved(
-    supply: pl.DataFrame, imports: pl.DataFrame, production: pl.DataFrame, *, traced: bool
+    supply: pl.DataFrame,
+    imports: pl.DataFrame,
+    production: pl.DataFrame,
+    *,
+    traced: bool,
+    in_full: bool = True,
 ) -> Verdict:
     """Traced, each origin supplies what it makes and each consumer keeps what it does not export.
 
-    Otherwise each consumer has its imports plus its domestic supply.
+    Otherwise each consumer has its imports plus its domestic supply. Origins do not add up unless they
+    are traced `in_full`.
     """
 
-    def entries(frame: pl.DataFrame, side: str, country: str, tonnes: pl.Expr) -> pl.DataFrame:
-        return frame.select("hs", side=pl.lit(side), country=country, excess=tonnes, size=tonnes.abs())
+    def entries(
+        frame: pl.DataFrame, side: str, country: str, sign: int, column: str = "tonnes"
+    ) -> pl.DataFrame:
+        sums, tonnes = sums_by(frame, ["hs", country], column), pl.col(column)
+        return sums.select("hs", side=pl.lit(side), country=country, excess=sign * tonnes, size=tonnes.abs())
 
-    tonnes = pl.col("tonnes")
-    ledger = [
-        entries(supply, "consumer", "consumer", tonnes),
-        entries(imports, "consumer", "consumer", -tonnes),
-    ]
+    ledger = [entries(supply, "consumer", "consumer", 1), entries(imports, "consumer", "consumer", -1)]
     if traced:
-        ledger += [
-            entries(imports, "consumer", "origin", tonnes),
-            entries(supply, "origin", "origin", tonnes),
-        ]
-        ledger += [entries(production, side, "country", -tonnes) for side in ("consumer", "origin")]
+        ledger += [entries(imports, "consumer", "origin", 1), entries(production, "consumer", "country", -1)]
     else:
-        ledger.append(entries(production, "consumer", "country", -pl.col("domestic_tonnes")))
+        ledger.append(entries(production, "consumer", "country", -1, "domestic_tonnes"))
+    if traced and in_full:
+        ledger += [entries(supply, "origin", "origin", 1), entries(production, "origin", "country", -1)]
     balance = pl.concat(ledger).group_by("hs", "side", "country").agg(pl.col("excess", "size").sum())
     allowed = 1e-9 * pl.col("size") + 1e-12 * pl.col("size").sum().over("hs")
     return Verdict.of_offenders(

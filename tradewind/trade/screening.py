@@ -2,9 +2,12 @@
 
 import math
 
+import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from tradewind.coverage import Coverage
+from tradewind.frames import dense_groups
 from tradewind.tables.trade import QUANTITY_CHANGES
 
 # A unit value is absurd if it is ten times off, and also far outside the spread of its commodity.
@@ -13,6 +16,7 @@ _SPREADS = 4
 _SPREAD_PER_MEDIAN_GAP = 1.4826
 # Samples and scrap really do sell at odd prices, so a row is left alone unless the change is worth making.
 _MATERIAL_SHARE = 1e-4
+_HALF = 0.5 - 1e-9  # so that rounding never decides between two equal weights
 
 
 def quantity_changes(flows: pl.DataFrame) -> pl.DataFrame:
@@ -28,12 +32,8 @@ def quantity_changes(flows: pl.DataFrame) -> pl.DataFrame:
     valued = valued.with_columns(
         price=pl.when(has_price).then((pl.col("weighed_kusd") / pl.col("tonnes")).log())
     )
-    for name, of, within in (("level", "price", ["hs", "year"]), ("overall", "price", ["hs"])):
-        valued = _with_median(valued, name, pl.col(of), within)
-    valued = valued.with_columns(level=pl.coalesce("level", "overall"))
+    valued = _with_medians(valued)
     above_level = pl.col("price") - pl.col("level")
-    valued = _with_median(valued, "typical_gap", above_level.abs(), ["hs"])
-    valued = _with_median(valued, "premium", above_level, ["hs", "exporter"])
 
     limit = (pl.col("typical_gap") * _SPREAD_PER_MEDIAN_GAP * _SPREADS).clip(lower_bound=_LEAST_GAP)
     # An exporter whose every price is absurd has no premium, only errors.
@@ -90,11 +90,37 @@ def count_changes(flows: pl.DataFrame, changes: pl.DataFrame, coverage: Coverage
     )
 
 
-def _with_median(flows: pl.DataFrame, name: str, values: pl.Expr, within: list[str]) -> pl.DataFrame:
-    median = pl.col("x").filter(pl.col("weight").cum_sum() >= pl.col("weight").sum() / 2).first()
-    rows = (
-        flows.select(*within, x=values, weight="weighed_kusd").drop_nulls("x").sort("x", maintain_order=True)
-    )
-    return flows.join(
-        rows.group_by(within).agg(median.alias(name)), on=within, how="left", maintain_order="left"
-    )
+def _with_medians(flows: pl.DataFrame) -> pl.DataFrame:
+    """Adds `level`, `typical_gap` and `premium`. One commodity's rows fit the cache, so they sort fast."""
+    commodity, first = dense_groups(flows.select("hs"))
+    price, weight = flows["price"].to_numpy(), flows["weighed_kusd"].to_numpy()
+    year, exporter = (dense_groups(flows.select(name))[0] for name in ("year", "exporter"))
+    level, typical_gap, premium = np.full((3, flows.height), np.nan)
+    ends = np.cumsum(np.bincount(commodity, minlength=len(first)))
+    for rows in np.split(np.argsort(commodity, kind="stable"), ends[:-1]):
+        if not len(priced := rows[~np.isnan(price[rows])]):
+            continue
+        priced = priced[np.argsort(price[priced])]
+        of_year = _medians(price[priced], weight[priced], year[priced], year[rows])
+        level[rows] = np.where(np.isnan(of_year), _median(price[priced], weight[priced]), of_year)
+        above = price[priced] - level[priced]
+        order = np.argsort(np.abs(above))
+        typical_gap[rows] = _median(np.abs(above)[order], weight[priced[order]])
+        order = np.argsort(above)
+        premium[rows] = _medians(above[order], weight[priced[order]], exporter[priced[order]], exporter[rows])
+    found = {"level": level, "typical_gap": typical_gap, "premium": premium}
+    return flows.with_columns(pl.Series(name, values, nan_to_null=True) for name, values in found.items())
+
+
+def _median(ascending: NDArray, weights: NDArray) -> float:
+    return ascending[np.searchsorted(np.cumsum(weights), _HALF * weights.sum())]
+
+
+def _medians(ascending: NDArray, weights: NDArray, groups: NDArray, asked: NDArray) -> NDArray:
+    """The weighted median of each `asked` group; not a number for one without values."""
+    totals = np.bincount(groups, weights, asked.max() + 1)
+    order = np.argsort(groups.astype(np.uint16), kind="stable")
+    passed = np.cumsum((weights / totals[groups])[order])  # each group adds 1
+    medians, present = np.full(len(totals), np.nan), np.flatnonzero(totals)
+    medians[present] = ascending[order[np.searchsorted(passed, np.arange(len(present)) + _HALF)]]
+    return medians[asked]

@@ -5,6 +5,8 @@ import polars as pl
 from numpy.typing import NDArray
 
 from tradewind.coverage import Coverage
+from tradewind.frames import sums_by
+from tradewind.places.geography import ROW
 from tradewind.tables.trade import SUPPLY
 from tradewind.trade.matrices import countries_of, matrices
 
@@ -12,6 +14,7 @@ from tradewind.trade.matrices import countries_of, matrices
 _KEPT_OF_IMPORTS = 0.1
 _MUCH_OF_TRADE = 0.1
 _ROUNDING = 1e-11
+_LEAST_SHARE, _MOST_TRACED_IN_FULL = 0.001, 100
 
 
 def possible_trade(imports: pl.DataFrame, production: pl.DataFrame, coverage: Coverage) -> pl.DataFrame:
@@ -30,9 +33,8 @@ def possible_trade(imports: pl.DataFrame, production: pl.DataFrame, coverage: Co
         cut.with_columns(subject=pl.format("{} from {}", "hs", "origin")),
         "t",
     )
-    lost = flows.group_by(subject="hs").agg(
-        amount=(tonnes * (1 - scale)).sort().sum(), all=tonnes.sort().sum()
-    )
+    totals = sums_by(flows.with_columns(amount=tonnes * (1 - scale)), ["hs"], "amount", "tonnes")
+    lost = totals.rename({"hs": "subject", "tonnes": "all"})
     coverage.add(
         "trade contradicts production",
         f"Over {_MUCH_OF_TRADE:.0%} of its trade was scaled away, since the exporters lack the goods.",
@@ -42,22 +44,42 @@ def possible_trade(imports: pl.DataFrame, production: pl.DataFrame, coverage: Co
     return flows.with_columns(tonnes * scale.fill_null(1)).drop("scale").filter(tonnes > 0)
 
 
-def trace_origins(imports: pl.DataFrame, production: pl.DataFrame) -> pl.DataFrame:
+def least_share(asked: float | None, commodities: int) -> float:
+    """Tracing links nearly every producer to every consumer, which a large study cannot afford."""
+    if asked is not None:
+        return asked
+    return _LEAST_SHARE if commodities > _MOST_TRACED_IN_FULL else 0.0
+
+
+def trace_origins(
+    imports: pl.DataFrame, production: pl.DataFrame, least: float = 0.0, coverage: Coverage | None = None
+) -> pl.DataFrame:
     """Each country's exports carry the mix of its production and imports (Kastner et al. 2011).
 
-    `imports` must be `possible_trade`.
+    `imports` must be `possible_trade`. Origins under the `least` share of a consumer's supply become RoW.
     """
-    parts, names = [SUPPLY.empty()], countries_of(imports, production)
+    names = countries_of(imports, production).append(pl.Series([ROW])).unique().sort()
+    codes, found, lumped, rest = [], [], [], names.to_list().index(ROW)
     for commodity, trade, output in matrices(imports, production, names):
         consumed = consumption_by_origin(trade, output)
-        consumer, origin = consumed.nonzero()
-        found = {
-            "origin": names.gather(origin),
-            "consumer": names.gather(consumer),
-            "tonnes": consumed[consumer, origin],
-        }
-        parts.append(SUPPLY.conform(pl.DataFrame(found).with_columns(hs=pl.lit(commodity))))
-    return pl.concat(parts)
+        is_small = consumed < least * consumed.sum(axis=1, keepdims=True)
+        is_small[:, rest] = False
+        small = consumed.sum(axis=1, where=is_small)
+        consumed[is_small] = 0
+        consumed[:, rest] += small
+        origin, consumer = consumed.T.nonzero()
+        found.append((np.full(len(origin), len(codes)), origin, consumer, consumed[consumer, origin]))
+        codes.append(commodity)
+        lumped.append(small.sum())
+    if not found:
+        return SUPPLY.empty()
+    if coverage:
+        reason = f"Each is under {100 * least:g}% of its consumer's supply, so they are summed as RoW."
+        amounts = pl.DataFrame({"subject": codes, "amount": lumped}).filter(pl.col("amount") > 0)
+        coverage.add("small origins summed", reason, amounts, "t")
+    code, origin, consumer, tonnes = map(np.concatenate, zip(*found, strict=True))
+    columns = (pl.Series(codes).gather(code), names.gather(origin), names.gather(consumer), tonnes)
+    return pl.DataFrame(dict(zip(SUPPLY.names, columns, strict=True)))
 
 
 def export_scales(trade: NDArray, output: NDArray) -> NDArray:

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, PositiveFloat, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, PositiveFloat, model_validator
 
 from tradewind.hs import Revision, normal_hs, why_no_code
 
@@ -70,6 +70,9 @@ class TradeSettings(Section):
     reexports: Literal["top-exporters", "trace"] = "trace"
     """How goods that only pass through a country are given back to their producers. `top-exporters` is the
     published rule, by which an origin can supply more than it makes; `regioinvent_db` has it built in."""
+    least_traced_share: Annotated[float, Field(ge=0, lt=1)] | None = None
+    """Traced origins under this share of a consumer's supply are summed as RoW. By default 0.001 in a study
+    of over 100 commodities, and otherwise 0."""
 
     @model_validator(mode="before")
     @classmethod

@@ -128,6 +128,18 @@ def test_tracing_follows_a_chain():
     )
 
 
+def test_small_origins_are_summed_as_row_and_counted():
+    trade = Trade({("IS", "NL"): 990, ("FJ", "NL"): 4, ("TO", "NL"): 6, ("NL", "DE"): 500, ("FJ", "NZ"): 1})
+    supply = tracing.trace_origins(trade.imports, trade.production, 0.01, trade.coverage)
+    halves = {(origin, consumer): t for consumer in ("DE", "NL") for origin, t in (("IS", 495), ("RoW", 5))}
+    assert {row[1:3]: row[3] for row in supply.rows()} == pytest.approx(halves | {("FJ", "NZ"): 1})
+    assert trade.amount("small origins summed") == pytest.approx(10)
+    for rows, holds in ((supply, True), (supply.filter(pl.col("origin") != "RoW"), False)):
+        found = reexports.tonnes_conserved(rows, trade.imports, trade.production, traced=True, in_full=False)
+        assert found.passed is holds
+    assert [tracing.least_share(*asked) for asked in ((None, 100), (None, 101), (0, 900))] == [0, 0.001, 0]
+
+
 def test_tracing_solves_a_cycle_and_ignores_a_ring_without_origin():
     # With a and b the shares of French origin in each country's goods: 120a = 100 + 20b and 100b = 50a.
     tonnes = {("FR", "DE"): 50, ("DE", "FR"): 20, ("BE", "NL"): 5, ("NL", "BE"): 5}

@@ -1,15 +1,16 @@
 """Reading one year of BACI in blocks, keeping only the commodities in use."""
 
 import codecs
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
+import numpy as np
 import polars as pl
 
 from tradewind.coverage import Coverage
 from tradewind.errors import InputError
-from tradewind.frames import total
+from tradewind.frames import dense_groups, total
 from tradewind.hs import commodities_of
 from tradewind.places import numeric_codes, to_iso2
 from tradewind.places.geography import ROW
@@ -21,6 +22,7 @@ from .release import Part, Release
 
 _BLOCK_BYTES = 16 * 2**20
 _SCHEMA = {"t": pl.Int32, "i": pl.Int32, "j": pl.Int32, "k": pl.String, "v": pl.Float64, "q": pl.String}
+_NEEDED = ["t", "i", "j", "k", "v"]
 
 
 class Year(NamedTuple):
@@ -57,38 +59,61 @@ def _rows_in_use(
     part: Part, year: int, commodities: Collection[str]
 ) -> Iterator[tuple[pl.DataFrame, pl.DataFrame]]:
     """For each block: its rows in use, and the tonnes of all its codes."""
-    line = 2
-    counted = commodities_of((), ())
-    seen: set[str] = set()
+    line, codes, layout = 2, _Codes(commodities), _SCHEMA | {"q": pl.Float64}
     for header, block in _blocks(part):
-        rows = _parsed(part, header, block, line).with_row_index("line", line)
+        try:
+            rows = _read_csv(header + block, layout)
+        except pl.exceptions.PolarsError:  # older releases write NA for a missing quantity
+            rows, layout = _parsed(part, header, block, line), _SCHEMA
+        rows = rows.with_row_index("line", line)
         line += rows.height
-        rows = rows.filter(pl.any_horizontal(pl.col(list(_SCHEMA)).is_not_null()))
-        _refuse(
-            part, rows.filter(pl.any_horizontal(pl.col("t", "i", "j", "k", "v").is_null())), "is incomplete"
-        )
+        if any(rows[name].has_nulls() for name in _NEEDED):
+            rows = rows.filter(pl.any_horizontal(pl.col(list(_SCHEMA)).is_not_null()))
+            _refuse(part, rows.filter(pl.any_horizontal(pl.col(_NEEDED).is_null())), "is incomplete")
         _refuse(part, rows.filter(pl.col("t") != year), f"is not of {year}, as the file's name says")
-        new = set(rows["k"].unique()) - seen
-        seen |= new
-        # Some releases pad with spaces, or lose the leading zero; a BACI code always has six signs.
-        found = commodities_of((code.strip().zfill(6) for code in new), commodities)
-        written = pl.DataFrame({"k": list(new)}, {"k": pl.String}).with_columns(
-            code=pl.col("k").str.strip_chars().str.zfill(6)
-        )
-        counted = pl.concat([counted, written.join(found.unique(), on="code").select(code="k", hs="hs")])
-        quantity = pl.col("q").str.strip_chars()
-        rows = rows.with_columns(
-            tonnes=quantity.cast(pl.Float64, strict=False), given=~quantity.is_in(["", "NA"])
-        )
+        rows, totals = codes.sort_out(_with_tonnes(rows))
         usable = (pl.col("tonnes").is_finite() & (pl.col("tonnes") >= 0)).fill_null(False)
-        # Whole kilograms add up alike in any order.
-        kilograms = (pl.col("tonnes") * 1e3).round().cast(pl.Int64, strict=False).clip(0)
-        totals = rows.select("k", tonnes=kilograms).group_by("k").agg(pl.col("tonnes").sum() / 1e3)
-        rows = rows.join(counted, left_on="k", right_on="code", maintain_order="left")
         _refuse(part, rows.filter("given", ~usable), "has a quantity that is negative or not a number")
         yield rows.select("t", "i", "j", "hs", "v", "tonnes"), totals
     if line == 2:
         raise InputError(str(part), "has no rows")
+
+
+class _Codes:
+    """The codes of a file as they are written, each looked up once."""
+
+    def __init__(self, commodities: Collection[str]) -> None:
+        self._commodities, self._seen = commodities, pl.Series(dtype=pl.String)
+        self._counted = commodities_of((), ())
+
+    def sort_out(self, rows: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
+        """The rows in use, with their `hs`, and the `tonnes` of every code `k`."""
+        group, first = dense_groups(rows.select("k"))
+        written = rows["k"].gather(first)
+        self._learn(written.filter(~written.is_in(self._seen.implode())))
+        # Whole kilograms add up alike in any order.
+        kilograms = np.nan_to_num(np.rint(rows["tonnes"].to_numpy() * 1e3), posinf=0).clip(0)
+        totals = pl.DataFrame({"k": written, "tonnes": np.bincount(group, kilograms, len(first)) / 1e3})
+        used = rows.filter(written.is_in(self._counted["code"].implode()).gather(group))
+        return used.join(self._counted, left_on="k", right_on="code", maintain_order="left"), totals
+
+    def _learn(self, new: pl.Series) -> None:
+        if new.is_empty():
+            return
+        # Some releases pad with spaces, or lose the leading zero; a BACI code always has six signs.
+        written = pl.DataFrame({"k": new, "code": new.str.strip_chars().str.zfill(6)})
+        found = written.join(commodities_of(written["code"].unique(), self._commodities), on="code")
+        self._counted = pl.concat([self._counted, found.select(code="k", hs="hs")])
+        self._seen = pl.concat([self._seen, new])
+
+
+def _with_tonnes(rows: pl.DataFrame) -> pl.DataFrame:
+    if rows["q"].dtype == pl.Float64:
+        return rows.with_columns(tonnes="q", given=pl.col("q").is_not_null())
+    quantity = pl.col("q").str.strip_chars()
+    return rows.with_columns(
+        tonnes=quantity.cast(pl.Float64, strict=False), given=~quantity.is_in(["", "NA"])
+    )
 
 
 def _blocks(part: Part) -> Iterator[tuple[bytes, bytes]]:
@@ -115,11 +140,13 @@ def _blocks(part: Part) -> Iterator[tuple[bytes, bytes]]:
             yield ",".join(names).encode() + b"\n", block
 
 
+def _read_csv(text: bytes, layout: Mapping[str, type[pl.DataType]]) -> pl.DataFrame:
+    return pl.read_csv(text, columns=list(layout), schema_overrides=layout, infer_schema=False)
+
+
 def _parsed(part: Part, header: bytes, block: bytes, line: int) -> pl.DataFrame:
     try:
-        return pl.read_csv(
-            header + block, columns=list(_SCHEMA), schema_overrides=_SCHEMA, infer_schema=False
-        )
+        return _read_csv(header + block, _SCHEMA)
     except pl.exceptions.PolarsError as error:
         lenient = pl.read_csv(
             header + block,
