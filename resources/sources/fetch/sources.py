@@ -177,10 +177,7 @@ SOURCES = {
         files=(
             File(
                 "off_ingredients_taxonomy.json.gz",
-                ("https://static.openfoodfacts.org/data/taxonomies/ingredients.json",),
-            ),
-            File(
-                "off_ingredients_taxonomy_synonyms.json.gz",
+                # The full edition has the synonyms by which printed labels are read.
                 ("https://static.openfoodfacts.org/data/taxonomies/ingredients.full.json",),
             ),
         ),

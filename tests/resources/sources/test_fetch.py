@@ -16,7 +16,6 @@ from tradewind.errors import TradewindError
 from tradewind.resources.files import limits
 from tradewind.resources.sources.fetch import fetch, transfer
 from tradewind.resources.sources.fetch.sources import SOURCES, File, Source, source_named
-from tradewind.resources.sources.food.files import synonyms_beside
 
 
 def zipped(seed):
@@ -164,10 +163,7 @@ def test_every_source_lands_in_its_folder(server, tmp_path):
             server.files[f"/{known.folder}/{name}"] = ARCHIVE if name.endswith(".zip") else b"{}"
         fetch(known, tmp_path, mirror=server.url)
     assert (tmp_path / "lci/uslci/uslci_fy20_q3_02_json_ld.zip").read_bytes() == ARCHIVE
-    taxonomy = tmp_path / "food/off_ingredients_taxonomy.json.gz"
-    assert [gzip.decompress(file.read_bytes()) for file in (taxonomy, *synonyms_beside(taxonomy))] == [
-        b"{}"
-    ] * 2
+    assert gzip.decompress((tmp_path / "food/off_ingredients_taxonomy.json.gz").read_bytes()) == b"{}"
 
 
 def test_mistakes_are_named():

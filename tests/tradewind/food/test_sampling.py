@@ -108,7 +108,11 @@ def test_the_weighting_factor_is_used_by_both_samplers(pantry):
             product, confidence_score_weighting_factor=factor, distributions_as_result=True, **options
         )
 
-    assert run(100)["impacts_geom_stdevs"][CLIMATE] < run(1)["impacts_geom_stdevs"][CLIMATE]
+    def mean_gap(result):
+        gaps = [abs(0.04 * r["en:milk"] + r["en:oil"] - 12) for r in result["recipes"]]
+        return np.average(gaps, weights=result["confidence_score_distribution"])
+
+    assert mean_gap(run(100)) < mean_gap(run(1)) / 3
     hard = run(30, constraints="hard", forced_run_nb=20)
     gaps = np.array([abs(0.04 * r["en:milk"] + r["en:oil"] - 12) / 100 for r in hard["recipes"]])
     excess = (np.array(hard["total_used_mass_distribution"]) / 100 - 1) / (1 / 0.6 - 1)

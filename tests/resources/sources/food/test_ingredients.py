@@ -110,6 +110,15 @@ def test_ids_outside_the_taxonomy_are_read_by_name(folder):
     assert result["uncharacterized_ingredients"]["impact"] == ["en:free-from-cod"]
 
 
+@pytest.mark.parametrize("name", ["ingredients.json", "taxonomy_synonyms.json"])
+def test_synonyms_come_with_the_taxonomy_or_beside_it(folder, name):
+    cod = TAXONOMY["en:cod"] | {"synonyms": {"fr": ["cabillaud", "morue"]}}
+    (folder / name).write_text(json.dumps(TAXONOMY | {"en:cod": cod}))
+    assert tradewind.estimate_impacts("Morue", ingredients=folder)["matched_ingredients"] == {
+        "Morue": "en:cod"
+    }
+
+
 def test_later_stages_come_from_the_products_category(folder):
     product = label("pear", categories_properties={"agribalyse_proxy_food_code:en": "3_1"})
     result = tradewind.estimate_impacts(product, quantity=200, ingredients=folder)
