@@ -22,6 +22,7 @@ from .release import Part, Release
 
 _BLOCK_BYTES = 16 * 2**20
 _SCHEMA = {"t": pl.Int32, "i": pl.Int32, "j": pl.Int32, "k": pl.String, "v": pl.Float64, "q": pl.String}
+_ALL_NUMBERS = _SCHEMA | {"k": pl.UInt32, "q": pl.Float64}
 _NEEDED = ["t", "i", "j", "k", "v"]
 
 
@@ -59,12 +60,12 @@ def _rows_in_use(
     part: Part, year: int, commodities: Collection[str]
 ) -> Iterator[tuple[pl.DataFrame, pl.DataFrame]]:
     """For each block: its rows in use, and the tonnes of all its codes."""
-    line, codes, layout = 2, _Codes(commodities), _SCHEMA | {"q": pl.Float64}
-    for header, block in _blocks(part):
+    line, codes, layout = 2, _Codes(commodities), _ALL_NUMBERS
+    for block in _blocks(part):
         try:
-            rows = _read_csv(header + block, layout)
-        except pl.exceptions.PolarsError:  # older releases write NA for a missing quantity
-            rows, layout = _parsed(part, header, block, line), _SCHEMA
+            rows = _read_csv(block, layout)
+        except pl.exceptions.PolarsError:  # older releases have letters in codes, and NA for no quantity
+            rows, layout = _parsed(part, block, line), _SCHEMA
         rows = rows.with_row_index("line", line)
         line += rows.height
         if any(rows[name].has_nulls() for name in _NEEDED):
@@ -89,13 +90,15 @@ class _Codes:
     def sort_out(self, rows: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
         """The rows in use, with their `hs`, and the `tonnes` of every code `k`."""
         group, first = dense_groups(rows.select("k"))
-        written = rows["k"].gather(first)
+        written = rows["k"].gather(first).cast(pl.String)
         self._learn(written.filter(~written.is_in(self._seen.implode())))
         # Whole kilograms add up alike in any order.
         kilograms = np.nan_to_num(np.rint(rows["tonnes"].to_numpy() * 1e3), posinf=0).clip(0)
         totals = pl.DataFrame({"k": written, "tonnes": np.bincount(group, kilograms, len(first)) / 1e3})
-        used = rows.filter(written.is_in(self._counted["code"].implode()).gather(group))
-        return used.join(self._counted, left_on="k", right_on="code", maintain_order="left"), totals
+        counted = pl.DataFrame({"code": written}).with_row_index("group").join(self._counted, on="code")
+        rows = rows.with_columns(group=pl.Series(group, dtype=pl.UInt32))
+        used = rows.filter(written.is_in(counted["code"].implode()).gather(group))
+        return used.join(counted, on="group", maintain_order="left"), totals
 
     def _learn(self, new: pl.Series) -> None:
         if new.is_empty():
@@ -116,8 +119,8 @@ def _with_tonnes(rows: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def _blocks(part: Part) -> Iterator[tuple[bytes, bytes]]:
-    """The header with each block of whole lines. The next is unpacked while this one is parsed."""
+def _blocks(part: Part) -> Iterator[bytes]:
+    """Blocks of whole lines, each under the header. The next is unpacked while this one is parsed."""
     with part.open() as stream, ThreadPoolExecutor(1) as pool:
         header = read_line(str(part), stream).removeprefix(codecs.BOM_UTF8).lower()
         names = [name.strip(b'" \r\n').decode(errors="replace") for name in header.split(b",")]
@@ -144,12 +147,12 @@ def _read_csv(text: bytes, layout: Mapping[str, type[pl.DataType]]) -> pl.DataFr
     return pl.read_csv(text, columns=list(layout), schema_overrides=layout, infer_schema=False)
 
 
-def _parsed(part: Part, header: bytes, block: bytes, line: int) -> pl.DataFrame:
+def _parsed(part: Part, block: bytes, line: int) -> pl.DataFrame:
     try:
-        return _read_csv(header + block, _SCHEMA)
+        return _read_csv(block, _SCHEMA)
     except pl.exceptions.PolarsError as error:
         lenient = pl.read_csv(
-            header + block,
+            block,
             columns=list(_SCHEMA),
             infer_schema=False,
             truncate_ragged_lines=True,
