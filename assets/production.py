@@ -49,9 +49,10 @@ def net_exports(step: Step) -> None:
     given = step.read(PREPARED_PRODUCTION).with_columns(tonnes="net_exports_tonnes")
     net, means = [NET_EXPORTS.conform(given.filter(pl.col("tonnes") > 0))], []
     for batch in screened_batches(step.upstream):
+        coded = batch.cast({pl.String: pl.Categorical})
         if not is_prepared:
-            net.append(NET_EXPORTS.conform(flows.net_exports(batch)))
-        means.append(flows.mean_imports(batch, years))
+            net.append(NET_EXPORTS.conform(flows.net_exports(coded)))
+        means.append(MEAN_TRADE.conform(flows.mean_imports(coded, years)))
     step.write(NET_EXPORTS, pl.concat(net))
     step.write(MEAN_TRADE, pl.concat(means))
 

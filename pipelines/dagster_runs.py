@@ -61,12 +61,15 @@ def _waves(due: Sequence[Standing]) -> Iterator[list[Standing]]:
             outside = partitioned | skipped
             blocked = [s for s in waiting if s.partition or ancestors(s.recipe.stage) & outside]
             wave = [standing for standing in waiting if standing not in blocked]
-            # Years of trade need not wait for an inventory that is being read meanwhile.
-            needed = next((ancestors(s.recipe.stage) for s in waiting if s.partition), set())
-            if not any(all_stages()[key].reads_ahead for key in needed):
-                wave = [standing for standing in wave if standing.asset in needed] or wave
+            # What is being read ahead gets the most time if all that can do without it comes first.
+            if any(not _waits_for_reading(standing) for standing in blocked):
+                wave = [standing for standing in wave if not _waits_for_reading(standing)] or wave
         yield wave
         waiting = [standing for standing in waiting if standing not in wave]
+
+
+def _waits_for_reading(standing: Standing) -> bool:
+    return any(all_stages()[key].reads_ahead for key in (standing.asset, *ancestors(standing.recipe.stage)))
 
 
 def materialize(due: list[Standing], workspace: Workspace, study: Study) -> None:

@@ -29,7 +29,7 @@ def sum_repeats(ordered: pl.DataFrame, key: Sequence[str], column: str = "amount
 def sums_by(frame: pl.DataFrame, key: Sequence[str], *columns: str) -> pl.DataFrame:
     """Sums for each `key`, sorted by it, and added in the order of the rows. The key has no empty values."""
     if frame.is_empty():
-        return frame.select(*key, *columns)
+        return frame.select(*key, *columns).cast({pl.Categorical: pl.String})
     code, kinds = _coded(frame.select(key))
     order = np.argsort(code, kind="stable")
     code = code[order]
@@ -85,7 +85,7 @@ def _text_ranks(texts: pl.Series) -> tuple[NDArray, pl.Series]:
 def _whole_ranks(numbers: pl.Series) -> tuple[NDArray, pl.Series]:
     values = numbers.to_numpy()
     least, most = (int(values.min()), int(values.max())) if len(values) else (0, 0)
-    if most - least > len(values):
+    if most - least > 4 * len(values):
         distinct, ranks = np.unique(values, return_inverse=True)
         return ranks, pl.Series(distinct)
     return values - least, pl.int_range(least, most + 1, dtype=pl.Int64, eager=True).cast(numbers.dtype)

@@ -130,17 +130,19 @@ def _blocks(part: Part) -> Iterator[bytes]:
                 str(part), f"lacks the columns {', '.join(missing)} of BACI's t,i,j,k,v,q", "line 1"
             )
 
+        header = ",".join(names).encode() + b"\n"
+
         def next_block() -> bytes:
-            return stream.read(_BLOCK_BYTES) + read_line(str(part), stream)
+            return b"".join([header, stream.read(_BLOCK_BYTES), read_line(str(part), stream)])
 
         coming = pool.submit(next_block)
-        while block := coming.result():
+        while len(block := coming.result()) > len(header):
             coming = pool.submit(next_block)
             if not block.endswith(b"\n") and block[block.rfind(b"\n") + 1 :].count(b",") < len(names) - 1:
                 raise InputError(
                     str(part), "ends in the middle of a line, so it is truncated; download it again"
                 )
-            yield ",".join(names).encode() + b"\n", block
+            yield block
 
 
 def _read_csv(text: bytes, layout: Mapping[str, type[pl.DataType]]) -> pl.DataFrame:
