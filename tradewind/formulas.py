@@ -11,6 +11,7 @@ import operator
 import re
 from collections.abc import Callable, Iterator, Mapping
 from functools import lru_cache
+from typing import Any
 
 from simpleeval import SimpleEval
 
@@ -34,7 +35,7 @@ def _nearest(x: float) -> int:
     return math.floor(x + 0.5)
 
 
-def _spelled(table: dict[str, Callable[..., float]]) -> dict[str, Callable[..., float]]:
+def _spelled(table: dict[str, Callable[..., Any]]) -> dict[str, Callable[..., float]]:
     return {name: function for names, function in table.items() for name in names.split()}
 
 

@@ -125,7 +125,7 @@ def _of_pairs(relinks: Relinks, scores: Floats) -> dict[str, Floats]:
     parts[:, mixed] = relinks.mixes.differences(scores, old[mixed], new[mixed])
     found = {ROUTE_MIX: routes, FREIGHT: freight, LOSSES: (whole - places - routes - freight) * mixed}
     own = np.where(mixed, places, whole)
-    for rule in pairs["rule"].unique().sort():
+    for rule in map(str, pairs["rule"].unique().sort()):
         cause = (_PLACE_CAUSES | _RENAMED).get(rule, rule)
         found[cause] = found.get(cause, 0.0) + own * (pairs["rule"] == rule).to_numpy()
     return found

@@ -58,7 +58,7 @@ class Caveats:
         for bit, topic, subject, category in self._rows:
             if bits >> bit & 1 and (category is None or category in categories):
                 subjects.setdefault(topic, {})[subject] = None
-                touched.setdefault(topic, {})[categories.get(category, "")] = None
+                touched.setdefault(topic, {})["" if category is None else categories[category]] = None
         return [
             _WARNINGS[topic].format(
                 listed([name for name in names if name is not None], most=_NAMED, has_more=None in names),

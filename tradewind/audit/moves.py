@@ -131,7 +131,9 @@ def _in_category(before: Floats, after: Floats, water_users: Flags | None) -> _I
             # A score that was 0 has no ratio, and comes last.
             THREEFOLD: (~is_zero & ~is_sign, np.where(old > floor, np.abs(np.log(new / old)), 0)),
         }
-    topics = {topic: (keys[applies], extremity[applies]) for topic, (applies, extremity) in kinds.items()}
+    topics: dict[str, tuple[Indices, Floats]] = {
+        topic: (keys[applies], extremity[applies]) for topic, (applies, extremity) in kinds.items()
+    }
     flipped = np.isnan(before) & (after < 0)
     flipped[topics[SIGN][0]] = True
     if water_users is not None:

@@ -113,7 +113,7 @@ def _with_medians(flows: pl.DataFrame) -> pl.DataFrame:
 
 
 def _median(ascending: NDArray, weights: NDArray) -> float:
-    return ascending[np.searchsorted(np.cumsum(weights), _HALF * weights.sum())]
+    return float(ascending[np.searchsorted(np.cumsum(weights), _HALF * weights.sum())])
 
 
 def _medians(ascending: NDArray, weights: NDArray, groups: NDArray, asked: NDArray) -> NDArray:
