@@ -58,7 +58,8 @@ def _hide_flag_types(command: Any) -> None:
 def main() -> None:
     # Read when polars is first imported. Huge pages, kept for a while, spare a large build many page faults.
     os.environ.setdefault("POLARS_THP", "1")
-    os.environ.setdefault("_RJEM_MALLOC_CONF", "dirty_decay_ms:10000")
+    # With one arena, what a finished thread has freed is used again.
+    os.environ.setdefault("_RJEM_MALLOC_CONF", "dirty_decay_ms:10000,narenas:1")
     gc.set_threshold(20_000)  # imports make many objects and no garbage
     atexit.register(gc.freeze)  # or Python would go through them all once more as it ends
     for stream in (sys.stdout, sys.stderr):
