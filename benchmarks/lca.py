@@ -1,6 +1,6 @@
 """How long an analyst waits for scores, contributions and the supply chain.
 
-python -m benchmarks.lca STORE
+python -m benchmarks.lca STORE TWIN
 """
 
 import argparse
@@ -14,6 +14,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from benchmarks.measure import TRADEWIND, measure
+from benchmarks.yardstick import yardstick
 from tradewind.resources.analysis import open_store
 
 UNITS, PROCESSES_PER_UNIT = 10_000, 3
@@ -44,7 +45,7 @@ def time_commands(directory: str, market: str) -> None:
             print(f"tradewind {title}: {measure(*TRADEWIND, *command, '--store', directory)}")
 
 
-def time_open_store(directory: str, markets: list[str]) -> None:
+def time_open_store(directory: str, markets: list[str], yardstick: float) -> None:
     market = markets[0]
     with open_store(directory) as store:
         ids = store.sql("SELECT process_id FROM processes ORDER BY 1")["process_id"].to_numpy()
@@ -57,18 +58,19 @@ def time_open_store(directory: str, markets: list[str]) -> None:
         print(f"{UNITS:,} units of {PROCESSES_PER_UNIT} processes: {many:.2f} s")
         for number, unit in enumerate(markets, 1):
             both = seconds(lambda unit=unit: (store.contributions(unit), store.traverse(unit)))
-            print(f"contributions and traversal of unit {number}: {both:.2f} s")
+            print(f"contributions and traversal {number}: {both:.2f} s, {both / yardstick:.3f} yardsticks")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("store")
+    parser.add_argument("twin", type=Path)
     directory = parser.parse_args().store
     # A child starts with its parent's peak memory, so the commands come first, and this query is a child too.
     found = measure(*TRADEWIND, "sql", MARKETS, "--store", directory, "--format", "json")
     markets = [row["label"] for row in json.loads(found.printed)]
     time_commands(directory, markets[0])
-    time_open_store(directory, markets)
+    time_open_store(directory, markets, yardstick(parser.parse_args().twin))
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """One scenario on a built twin: the largest producer of its most used product gets 80% of the world.
 
-python -m benchmarks.scenario STORE
+python -m benchmarks.scenario STORE TWIN
 """
 
 import argparse
@@ -11,6 +11,7 @@ from pathlib import Path
 
 import tradewind
 from benchmarks.measure import TRADEWIND, measure
+from benchmarks.yardstick import yardstick
 from tradewind.resources.store import open_snapshot
 
 _EDIT = """
@@ -30,6 +31,8 @@ def size_mb(store: Path) -> float:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("store", type=Path)
+    parser.add_argument("twin", type=Path)
+    unit = yardstick(parser.parse_args().twin)
     with tempfile.TemporaryDirectory() as folder:
         store, edits = (
             shutil.copytree(parser.parse_args().store, Path(folder) / "store"),
@@ -38,12 +41,13 @@ def main() -> None:
         with open_snapshot(store) as snapshot:
             snapshot.sql(_EDIT).write_csv(edits)
         baseline = size_mb(store)
-        print(f"The whole command: {measure(*TRADEWIND, 'scenario', edits, '--store', store)}")
+        print(f"The whole command: {measure(*TRADEWIND, 'scenario', edits, '--store', store).against(unit)}")
         print(f"It adds {size_mb(store) - baseline:.0f} MB to the store's {baseline:.0f} MB")
         apply = tradewind.apply_scenario
         start = time.perf_counter()
         apply(store, edits)
-        print(f"From Python, computed and stored: {time.perf_counter() - start:.1f} s")
+        seconds = time.perf_counter() - start
+        print(f"From Python, computed and stored: {seconds:.1f} s, {seconds / unit:.2f} yardsticks")
 
 
 if __name__ == "__main__":

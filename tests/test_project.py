@@ -5,6 +5,7 @@ import runpy
 import shutil
 import subprocess
 import sys
+from collections import Counter
 
 import dagster as dg
 import pytest
@@ -13,6 +14,7 @@ import tradewind
 from tests.support import REPOSITORY, assert_same_tables
 from tradewind.pipelines.definitions import build_definitions
 from tradewind.resources.store import open_snapshot
+from tradewind.resources.store.manifest import FORMAT_VERSION, Manifest
 from tradewind.resources.study.workspace import Workspace
 from tradewind.tables import all_tables
 
@@ -53,17 +55,17 @@ def test_every_link_in_the_docs_leads_somewhere():
             assert (page.parent / target).exists(), f"{page.name}: {target}"
 
 
-def test_a_store_of_format_1_opens_whole(tmp_path):
-    shutil.unpack_archive(REPOSITORY / "tests" / "resources" / "store" / "format-1.zip", tmp_path)
+@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+def test_a_store_of_each_format_opens_whole_and_keeps_its_format(version, tmp_path):
+    shutil.unpack_archive(REPOSITORY / "tests" / "resources" / "store" / f"format-{version}.zip", tmp_path)
     with open_snapshot(tmp_path) as snapshot:
-        for name in {name for record in snapshot.records.values() for name in record.rows}:
-            rows = sum(record.rows.get(name, 0) for record in snapshot.records.values())
-            assert (
-                snapshot.read(all_tables()[name]).height
-                == snapshot.sql(f"SELECT count(*) FROM {name}").item()
-                == rows
-            )
-        assert snapshot.sql("SELECT count(*) FROM scores").item() > 0
+        rows = sum((Counter(record.rows) for record in snapshot.records.values()), Counter())
+        rows["scenario_scores"] = rows["scores"]  # its one scenario adds no supplier
+        counts = " UNION ALL ".join(f"SELECT '{name}', count(*) FROM {name}" for name in rows)
+        assert dict(snapshot.sql(counts).rows()) == rows
+        assert {name: snapshot.read(all_tables()[name]).height for name in rows} == rows
+        assert rows["scores"] > 0
+    assert Manifest.read(tmp_path).format_version == version
 
 
 def test_a_wheel_runs_outside_the_checkout_and_gives_the_same_tables(tmp_path, example_store):

@@ -77,6 +77,9 @@ def test_scores_with_a_new_supplier_equal_a_direct_solve_and_leave_the_baseline_
         assert snapshot.read(SCORES).equals(baseline)
         processes, inputs, scores = map(edited.read, (PROCESSES, TECHNOSPHERE, SCORES))
         assert edited.read(SCENARIO_SCORES)["baseline"].null_count() == scores["category"].n_unique()
+        assert edited.read(SCENARIO_SCORES).equals(
+            edited.sql("FROM scenario_scores").sort(SCENARIO_SCORES.key)
+        )
     assert processes.select("name", "location", "process_key").row(-1) == (route, "NA", processes.height - 1)
     output = processes["output_amount"].to_numpy()
     taken = sparse.coo_array(

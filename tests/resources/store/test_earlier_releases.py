@@ -19,6 +19,7 @@ from tradewind.resources.study import EXAMPLE_STUDY, load_study
 from tradewind.tables import Column, Table, all_tables
 from tradewind.tables.declare import NUMBER
 from tradewind.tables.provenance import PROVENANCE
+from tradewind.tables.scenario import SCENARIO_SCORES
 from tradewind.tables.trade import COMMODITIES
 
 ADDED = Column("added", NUMBER, "Of a later release.", nullable=True)
@@ -70,6 +71,12 @@ def test_format_1_answers_as_it_was_built(old, tmp_path):
         'product,location,factor\n"aluminium, primary, ingot",CN,0.5\n'
     )
     assert answer(old, "scenario", edits)
+    with open_snapshot(old) as snapshot:  # one scenario in each layout
+        order = ["scenario", "category_key", "process_key"]
+        both = snapshot.read(SCENARIO_SCORES).sort(order)
+        assert both.equals(snapshot.sql("FROM scenario_scores").sort(order))
+    assert both["baseline"].to_list() == 2 * stored["score"].to_list()
+    assert Manifest.read(old).format_version == 2
 
 
 def test_a_run_brings_format_1_up_to_date_and_drops_a_retired_asset(old, example_store):
