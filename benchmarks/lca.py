@@ -15,7 +15,7 @@ import numpy as np
 
 from benchmarks.measure import TRADEWIND, measure
 from benchmarks.yardstick import yardstick
-from tradewind.resources.analysis import open_store
+from tradewind import open_store
 
 UNITS, PROCESSES_PER_UNIT = 10_000, 3
 MARKETS = """SELECT name || ' [' || location || ']' AS label FROM processes

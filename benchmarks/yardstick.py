@@ -16,7 +16,8 @@ TRADE_TABLES = ("Import data", "Export data", "Domestic production data")
 
 
 def yardstick(twin: Path) -> float:
-    seconds = measure(sys.executable, "-m", "benchmarks.yardstick", twin).seconds
+    """The fastest of three, since a slow one would flatter every ratio."""
+    seconds = min(measure(sys.executable, "-m", "benchmarks.yardstick", twin).seconds for _ in range(3))
     print(f"Yardstick: {seconds:.1f} s", flush=True)
     return seconds
 

@@ -1,5 +1,6 @@
 """The project as a whole: its graph, its reference pages, and its promises."""
 
+import ast
 import re
 import runpy
 import shutil
@@ -42,6 +43,15 @@ def test_the_checkouts_workspace_file_loads(tmp_path):
         REPOSITORY / "workspace.yaml",
     ]
     assert subprocess.run(command, cwd=tmp_path, check=False, capture_output=True).returncode == 0
+
+
+def test_every_benchmark_imports_what_exists():
+    for file in sorted(REPOSITORY.glob("benchmarks/*.py")):
+        for node in ast.walk(ast.parse(file.read_text("utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith(("tradewind", "benchmarks")):
+                names = [alias.name for alias in node.names]
+                module = __import__(node.module, fromlist=names)
+                assert [name for name in names if not hasattr(module, name)] == [], file.name
 
 
 def test_the_generated_pages_are_current():
