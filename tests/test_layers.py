@@ -1,7 +1,11 @@
 """The order in which the source's parts may import each other."""
 
 import ast
+import re
+import sys
+import tomllib
 from graphlib import TopologicalSorter
+from importlib.metadata import packages_distributions
 from importlib.util import resolve_name
 
 import pytest
@@ -55,6 +59,21 @@ def test_the_method_knows_no_dagster():
     assert (
         offenders(lambda user, used: rank(user, "tradewind", OUTER) < 0 and used.startswith("dagster")) == []
     )
+
+
+def names_of(requirements):
+    return {re.match(r"[\w.-]+", line)[0].lower().replace("_", "-") for line in requirements}
+
+
+def test_every_imported_library_is_declared_and_pinned():
+    project = tomllib.loads((REPOSITORY / "pyproject.toml").read_text("utf-8"))["project"]
+    extras = project["optional-dependencies"]
+    declared = names_of([*project["dependencies"], *extras["brightway"], *extras["dask"]])
+    imported = {used.partition(".")[0] for some in IMPORTS.values() for used in some}
+    libraries, owners = imported - {"tradewind", *sys.stdlib_module_names}, packages_distributions()
+    assert {name for name in libraries if declared.isdisjoint(names_of(owners.get(name, [name])))} == set()
+    pinned = names_of((REPOSITORY / "constraints.txt").read_text("utf-8").splitlines())
+    assert declared.union(*map(names_of, extras.values())) - pinned == {"tradewind"}
 
 
 def test_resources_has_its_six_folders_and_nothing_loose():
