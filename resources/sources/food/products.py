@@ -6,38 +6,27 @@ A record that cannot be read comes as a `ProductError` object, so that the rest 
 import codecs
 import gzip
 import io
-import json
 import re
-import zlib
 from collections.abc import Collection, Iterator
-from contextlib import contextmanager, suppress
 from functools import lru_cache
 from itertools import islice
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
-import orjson
-import polars as pl
-
-from tradewind.errors import InputError, ProductError
+from tradewind.errors import InputError
 
 from ...files.hidden import visible_in
 from ...files.limits import read_line
-from ...files.tabular import read_json, read_text
+from ...files.tabular import read_text
 from ...files.tabular.text import read_bytes
+from .documents import naming_damage, parse_document, read_documents, unwrapped
+from .parquet_dump import dump_size, find_in_dump, read_dump
 from .product_tables import TABLE_SUFFIXES, lists_products, read_product_table
 
 _SUFFIXES = (".json", ".jsonl", ".ndjson", ".parquet")
 _LINES = {".jsonl", ".ndjson"}
 _STREAM_FROM = 20_000_000
-_ROWS_AT_ONCE = 5000
 _MARK_EVERY = 1000
-_QUALITY = ("data_quality_errors_tags", "data_quality_warnings_tags", "data_quality_info_tags")
-_COLUMNS = (
-    "code", "product_name", "ingredients", "ingredients_text", "nutriments", "nutrition", "categories_tags",
-    "categories_properties", "allergens_tags", "countries_tags", "origins_tags", "data_quality_tags",
-    "lang", *_QUALITY,
-)  # fmt: skip
 
 
 class Shard(NamedTuple):
@@ -96,7 +85,7 @@ def product_shards(products: Path, size: int) -> dict[str, Shard]:
 
 def read_products(path: Path, start: int = 0, stop: int | None = None) -> Iterator[Any]:
     if _is_parquet(path):
-        yield from _parquet_products(path, start, stop)
+        yield from read_dump(path, start, stop)
         return
     saved = _Saved.of(path)
     if _is_streamed(saved):
@@ -112,7 +101,7 @@ def find_products(path: Path, codes: Collection[str]) -> Iterator[Any]:
     """Those with these barcodes. No other is decoded, and a dump is read no further than to the last."""
     wanted = set(map(plain_barcode, codes))
     if _is_parquet(path):
-        yield from _parquet_matches(path, wanted)
+        yield from find_in_dump(path, wanted)
         return
     saved, missing = _Saved.of(path), set(wanted)
     is_dump = _is_streamed(saved)
@@ -150,8 +139,7 @@ def _is_table_of_products(saved: _Saved) -> bool:
 @lru_cache(maxsize=1024)
 def _count(saved: _Saved) -> int:
     if _is_parquet(path := saved.path):
-        with _reading(path):
-            return pl.scan_parquet(path.absolute(), glob=False).select(pl.len()).collect().item()
+        return dump_size(path)
     return _marks(saved)[0] if _is_streamed(saved) else len(_records(saved))
 
 
@@ -195,7 +183,7 @@ def _records(saved: _Saved) -> list[Any]:
         lines = (_Line(number, text) for number, text in numbered if text.strip())
         if _has_lines(path, first := list(islice(lines, 2))):
             return [*first, *lines]
-    return _documents(path)
+    return read_documents(path)
 
 
 @lru_cache(maxsize=64)
@@ -209,7 +197,7 @@ def _marks(saved: _Saved) -> tuple[int, list[tuple[int, _Mark]]]:
 
 
 def _lines(path: Path, start: _Mark) -> Iterator[tuple[_Line, IO[str]]]:
-    with _reading(path), _opened(path) as file:
+    with naming_damage(path), _opened(path) as file:
         file.seek(start.position)
         for number, text in enumerate(iter(lambda: read_line(path, file), ""), start.lines + 1):
             if not text.isspace():
@@ -218,8 +206,8 @@ def _lines(path: Path, start: _Mark) -> Iterator[tuple[_Line, IO[str]]]:
 
 def _decoded(path: Path, record: Any) -> Any:
     if isinstance(record, _Line):
-        return _parsed(record.text, f"{path.name}, line {record.number}")
-    return _unwrapped(record)
+        return parse_document(record.text, f"{path.name}, line {record.number}")
+    return unwrapped(record)
 
 
 def _opened(path: Path) -> IO[str]:
@@ -229,89 +217,3 @@ def _opened(path: Path) -> IO[str]:
     # An undecodable byte becomes a lone surrogate, which fails that line alone.
     opener: Any = gzip.open if start == b"\x1f\x8b" else open
     return opener(path, "rt", encoding=encoding, errors="surrogateescape")
-
-
-@contextmanager
-def _reading(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except (pl.exceptions.PolarsError, gzip.BadGzipFile, EOFError, zlib.error, UnicodeError) as error:
-        raise InputError(path, f"is damaged or truncated ({error})") from error
-
-
-def _parsed(text: str, place: str) -> Any:
-    try:
-        return _unwrapped(orjson.loads(text))
-    except orjson.JSONDecodeError as error:
-        if "NaN" in text or "Infinity" in text:  # no JSON, but what Python writes
-            with suppress(ValueError, RecursionError):
-                return _unwrapped(json.loads(text))
-        return ProductError(f"{place}: is not valid JSON ({error.msg}).")
-
-
-def _documents(path: Path) -> list[Any]:
-    """A product, a list of them, or an answer of the API."""
-    document = read_json(path)
-    found = document.get("products", [document]) if isinstance(document, dict) else document
-    if not isinstance(found, list):
-        raise InputError(path, "should hold a product, or a list of products")
-    return found
-
-
-def _unwrapped(document: Any) -> Any:
-    if isinstance(document, dict) and isinstance(document.get("product"), dict):
-        return {"code": document.get("code"), **document["product"]}
-    return document
-
-
-def _dump(path: Path) -> pl.LazyFrame:
-    from ...files.parquet import check_slices  # slow to import
-
-    check_slices(path, _COLUMNS, _ROWS_AT_ONCE)
-    dump = pl.scan_parquet(path.absolute(), glob=False)
-    present = [name for name in dump.collect_schema() if name in _COLUMNS]
-    if not {"ingredients", "ingredients_text"}.intersection(present):
-        raise InputError(path, "has no column `ingredients`, so it is no dump of Open Food Facts")
-    return dump.select(present)
-
-
-def _parquet_products(path: Path, start: int, stop: int | None) -> Iterator[Any]:
-    from ...files.parquet import check_texts
-
-    with _reading(path):
-        dump, count = _dump(path), _count(_Saved.of(path))
-        end = count if stop is None else min(stop, count)
-        for first in range(start, end, _ROWS_AT_ONCE):
-            rows = dump.slice(first, min(_ROWS_AT_ONCE, end - first)).collect()
-            check_texts(path, rows)
-            yield from map(_from_row, rows.iter_rows(named=True))
-
-
-def _parquet_matches(path: Path, codes: set[str]) -> Iterator[Any]:
-    """Only the barcodes are read in full."""
-    with _reading(path):
-        dump = _dump(path)
-        if "code" in dump.collect_schema():
-            is_wanted = pl.col("code").cast(pl.String).str.strip_chars_start("0").is_in(codes)
-            for position in dump.select(is_wanted.arg_true()).collect().to_series():
-                yield _from_row(dump.slice(position, 1).collect().row(0, named=True))
-
-
-def _from_row(row: dict[str, Any]) -> Any:
-    """The dump has ingredients as JSON text, nutrients as a list, and texts in several languages."""
-    for key in ("product_name", "ingredients_text"):
-        if isinstance(row.get(key), list):
-            texts = {entry.get("lang"): entry.get("text") for entry in row[key] if isinstance(entry, dict)}
-            row[key] = texts.get("main") or next(iter(texts.values()), None)
-    if isinstance(row.get("nutriments"), list):
-        entries = [entry for entry in row["nutriments"] if isinstance(entry, dict)]
-        row["nutriments"] = {
-            f"{entry.get('name')}_{key}": entry.get(key) for entry in entries for key in ("100g", "value")
-        }
-    row["data_quality_tags"] = [tag for key in ("data_quality_tags", *_QUALITY) for tag in row.get(key) or ()]
-    for key in ("ingredients", "nutriments", "nutrition"):
-        if isinstance(row.get(key), str) and row[key]:
-            row[key] = _parsed(row[key], f"{key} of {row.get('code')}")
-            if isinstance(row[key], ProductError):
-                return row[key]
-    return row

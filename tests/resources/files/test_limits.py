@@ -17,7 +17,7 @@ from tradewind.errors import InputError, TradewindError
 from tradewind.resources.files import limits
 from tradewind.resources.files.archive import Members, member_names
 from tradewind.resources.files.tabular import delimited, lines_of, read_cells, read_text, text
-from tradewind.resources.sources.food import products
+from tradewind.resources.sources.food import parquet_dump, products
 from tradewind.resources.sources.trade.baci.release import Release
 from tradewind.resources.sources.trade.baci.year import read_year
 
@@ -268,5 +268,5 @@ def test_a_dump_of_products_is_measured_a_slice_at_a_time(tmp_path, small_limits
     pl.DataFrame({"ingredients_text": LONG}).write_parquet(tmp_path / "a.parquet")
     with pytest.raises(InputError, match="one document"):
         list(products.read_products(tmp_path / "a.parquet"))
-    monkeypatch.setattr(products, "_ROWS_AT_ONCE", 50)
+    monkeypatch.setattr(parquet_dump, "_ROWS_AT_ONCE", 50)
     assert len(list(products.read_products(tmp_path / "a.parquet"))) == len(LONG)
