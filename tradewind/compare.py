@@ -23,6 +23,7 @@ _COMPARED: dict[Table, tuple[list[str], str]] = {
     SCORES: (["process_id", "method", "category"], "score"),
 }
 _LISTED = (SCORES, PRODUCTION, SUPPLY)
+_CATEGORY = ["method", "category"]
 _NOISE = 1e-9
 
 
@@ -36,21 +37,22 @@ class Comparison:
     """The largest changes: of scores in percent, and of production and supply in tonnes."""
 
 
-def compare(before: Scan, after: Scan, top: int, category: str | None = None) -> Comparison:
+def compare(before: Scan, after: Scan, top: int, categories: pl.DataFrame) -> Comparison:
+    """Scores are compared in each `method` and `category` of `categories`, which gives its `unit`."""
     names = (
         after(PROCESSES)
-        .select("process_id", "unit", process=pl.format("{} [{}]", "name", "location"))
+        .select("process_id", per="unit", process=pl.format("{} [{}]", "name", "location"))
         .collect()
     )
     counts, movers = [], {}
     for table, (key, value) in _COMPARED.items():
         sides = [scan(table) for scan in (before, after)]
-        if table is SCORES and category:
-            sides = [side.filter(category=category) for side in sides]
+        if table is SCORES:
+            sides = [side.join(categories.lazy(), on=_CATEGORY, how="semi") for side in sides]
         moved = _moved(sides[0], sides[1], key, value)
         counts.append(_counts(table, moved))
         if table in _LISTED:
-            movers[table] = _largest(table, moved, names, top)
+            movers[table] = _largest(table, moved, names, categories, top)
     return Comparison(_inputs(before, after), pl.concat(counts), pl.concat(movers[t] for t in _LISTED))
 
 
@@ -78,19 +80,23 @@ def _counts(table: Table, moved: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def _largest(table: Table, moved: pl.DataFrame, names: pl.DataFrame, top: int) -> pl.DataFrame:
+def _largest(
+    table: Table, moved: pl.DataFrame, names: pl.DataFrame, categories: pl.DataFrame, top: int
+) -> pl.DataFrame:
     key = _COMPARED[table][0]
     if table is SCORES:
-        moved = moved.drop_nulls(["before", "after"]).join(names, on="process_id")
+        moved = (
+            moved.drop_nulls(["before", "after"]).join(names, on="process_id").join(categories, on=_CATEGORY)
+        )
         size, subject = (
             pl.col("percent").abs().fill_null(float("inf")),
             pl.format("{}: {}", "process", "category"),
         )
-        per = pl.col("unit")
     else:
         size = pl.col("change").abs()
         subject = pl.col("hs") + " " + pl.concat_str(key[1:], separator=" to ")
-        per = pl.lit("year")
+        blank = dict.fromkeys(_CATEGORY, pl.lit(None, pl.String))
+        moved = moved.with_columns(per=pl.lit("year"), unit=pl.lit("t"), **blank)
     largest = moved.sort(size, *key, descending=[True] + [False] * len(key)).head(top)
     return largest.select(
         pl.lit(table.name).alias("table"),
@@ -99,7 +105,9 @@ def _largest(table: Table, moved: pl.DataFrame, names: pl.DataFrame, top: int) -
         "after",
         "change",
         "percent",
-        per.alias("per"),
+        "per",
+        "unit",
+        *_CATEGORY,
     )
 
 

@@ -18,7 +18,7 @@ from .options import (
     MethodOption,
     food_store,
 )
-from .output import print_frame, print_json, readable
+from .output import print_frame, print_json, readable, with_sources
 
 app = typer.Typer()
 
@@ -51,6 +51,7 @@ def diet(
 ) -> None:
     """The yearly climate footprint of a weekly diet, beside the French average."""
     from ...resources.analysis.food.diets import EstimatedPantry, StoredPantry, weekly_footprint
+    from ...resources.analysis.food.sources import diet_sources
 
     pantry = StoredPantry(store or DEFAULT_STORE)
     if products:
@@ -63,7 +64,9 @@ def diet(
     if form is Format.JSON:
         print_json(result)
     else:
-        _print_rows(result, form, "Your diet" if servings or file else "The national average")
+        has_products = result["average_of_same_groups"] is None
+        sources = diet_sources(factors, pantry if has_products else None)
+        _print_rows(result, form, "Your diet" if servings or file else "The national average", sources)
 
 
 def _pair(assignment: str) -> tuple[str, float | str]:
@@ -76,7 +79,7 @@ def _pair(assignment: str) -> tuple[str, float | str]:
         return group, count
 
 
-def _print_rows(result: dict[str, Any], form: Format, title: str) -> None:
+def _print_rows(result: dict[str, Any], form: Format, title: str, sources: str) -> None:
     import polars as pl
 
     totals = [{"item": "total", "emission": result["emission"], "waste": result["waste"]}]
@@ -91,6 +94,7 @@ def _print_rows(result: dict[str, Any], form: Format, title: str) -> None:
     rows = pl.DataFrame(result["items"] + totals)
     if form is Format.CSV:
         rows = rows.with_columns(category=pl.lit("climate change"), unit=pl.lit(result["unit"]))
+        rows = with_sources(rows, sources)
     print_frame(rows, form, f"{title}, in {result['unit']}; waste is packaging")
     if form is Format.TABLE and average and average["emission"]:
         whose = "the French adult average" + " for the same groups" * (not is_whole)

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from .options import Format, FormatOption
-from .output import print_frame
+from .output import print_frame, with_sources
 
 app = typer.Typer()
 
@@ -15,7 +15,9 @@ app = typer.Typer()
 def diff(
     before: Annotated[Path, typer.Argument(help="One store.")],
     after: Annotated[Path, typer.Argument(help="The store to compare with it.")],
-    category: Annotated[str | None, typer.Option(help="Compare the scores of this category only.")] = None,
+    category: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Compare only its scores. Repeat for several.")
+    ] = None,
     top: Annotated[int, typer.Option(min=1, help="How many changes to list for each table.")] = 10,
     overview: Annotated[bool, typer.Option("--overview", help="Print only the counts by table.")] = False,
     form: FormatOption = Format.TABLE,
@@ -23,16 +25,15 @@ def diff(
     """Compare two stores: what moved, and by how much."""
     from ...resources.analysis.diff import compare_stores
 
-    found = compare_stores(before, after, top, category)
-    if overview:
-        print_frame(found.overview, form)
-    elif form is not Format.TABLE:
-        print_frame(found.movers, form)
+    found, sources = compare_stores(before, after, top, category or ())
+    if overview or form is not Format.TABLE:
+        rows = found.overview if overview else found.movers
+        print_frame(with_sources(rows, sources) if form is Format.CSV else rows, form)
     else:
         sections = {
             "Inputs that differ": found.inputs,
             "Rows": found.overview,
-            "Largest changes": found.movers,
+            "Largest changes": found.movers.drop("method", "category"),
         }
         for title, frame in sections.items():
             if frame.height:

@@ -19,7 +19,7 @@ from .options import (
     MethodOption,
     food_store,
 )
-from .output import print_frame, readable, showing_progress
+from .output import print_frame, readable, showing_progress, with_sources
 
 if TYPE_CHECKING:
     import polars as pl
@@ -78,6 +78,8 @@ def food(
     """Estimate the farm-stage footprint of food products from their labels."""
     from itertools import islice
 
+    import polars as pl
+
     from tradewind.food.estimate import asked_categories
     from tradewind.food.nutrition_table import typed_nutrition
     from tradewind.food.options import Options
@@ -85,6 +87,7 @@ def food(
     from tradewind.food.result import SCOPE
 
     from ...resources.analysis.food.batch import chosen_products, estimate_each
+    from ...resources.analysis.food.sources import food_sources
     from ...resources.analysis.food.table import open_table
     from ...resources.files.targets import check_target
 
@@ -107,7 +110,8 @@ def food(
         if several:
             raise TradewindError("--report draws one product; choose it with --code.")
         options = options.model_copy(update={"distributions_as_result": True})
-    table = open_table(ingredients, food_store(store, ingredients, country), method)
+    store = food_store(store, ingredients, country)
+    table = open_table(ingredients, store, method)
     asked = asked_categories(impact, table)
     if form is Format.TABLE and not impact and several:
         asked = dict(islice(asked.items(), 1))
@@ -127,8 +131,12 @@ def food(
     else:
         with showing_progress():
             rows = _rows(results)
-        brief = rows.drop("warnings") if form is Format.TABLE else rows
-        print_frame(brief, form, f"Per {options.quantity:g} g; --code shows one product in full")
+        per = f"{options.quantity:g} g"
+        if form is Format.TABLE:
+            print_frame(rows.drop("warnings"), form, f"Per {per}; --code shows one product in full")
+        else:
+            rows = rows.with_columns(per=pl.lit(per))
+            print_frame(with_sources(rows, food_sources(table, ingredients, store)), form)
 
 
 def _parsed(assignments: list[str]) -> dict[str, Any]:

@@ -190,6 +190,5 @@ def _print_origins(answer: Answer, models: "Models", asked: Question) -> None:
         print(
             "No other origin would lower the score of a traded product that has a location.", file=sys.stderr
         )
-    answer.print_each(
-        rows.select(*_CHANGE, *_LABELS) if asked.form is Format.TABLE else rows, "Savings by origin, "
-    )
+    shown = [*_CHANGE, *["note"] * bool(rows["note"].count()), *_LABELS]
+    answer.print_each(rows.select(shown) if asked.form is Format.TABLE else rows, "Savings by origin, ")

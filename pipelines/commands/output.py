@@ -33,14 +33,18 @@ def print_frame(frame: "pl.DataFrame", form: Format, title: str | None = None) -
 
 
 def print_rows(reader: "Reader", rows: "pl.DataFrame", form: Format, title: str | None = None) -> None:
-    """A CSV file travels on its own, so each row says what it rests on."""
     if form is Format.CSV:
-        import polars as pl
-
         from ...resources.analysis.provenance import source_line
 
-        rows = rows.with_columns(sources=pl.lit(source_line(reader.snapshot, reader.scenario)))
+        rows = with_sources(rows, source_line(reader.snapshot, reader.scenario))
     print_frame(rows, form, title)
+
+
+def with_sources(rows: "pl.DataFrame", line: str) -> "pl.DataFrame":
+    """A CSV file travels on its own, so each row says what it rests on."""
+    import polars as pl
+
+    return rows.with_columns(sources=pl.lit(line))
 
 
 def print_notes(reader: "Reader", form: Format, notes: Iterable[str] = ()) -> None:

@@ -38,31 +38,34 @@ _TABLE_ROWS = 12
 @app.command(rich_help_panel="Ask")
 def why(
     process: Annotated[str, typer.Argument(help="An id, or a name and location such as 'steel@FR'.")],
-    category: Annotated[str | None, typer.Option(metavar="NAME", help="By default climate change.")] = None,
+    category: AnalysedOption = None,
     show: Annotated[Part | None, typer.Option(help="Print all of this part, and no other.")] = None,
     scenario: ScenarioOption = None,
     store: StoreOption = DEFAULT_STORE,
     form: FormatOption = Format.TABLE,
 ) -> None:
     """Show a market's or copy's template, and the trade and production behind its shares."""
-    from ...resources.analysis.assessment import with_category
+    from ...resources.analysis.assessment import analysed_labels
     from ...resources.analysis.reader import reading
     from ...resources.analysis.warnings import warnings_of
-    from ...resources.analysis.why import explanation
+    from ...resources.analysis.why import explanation, side_by_side
 
     with reading(store, scenario) as reader:
-        parts = explanation(reader, process, category)
-        chosen = reader.category(category)
+        chosen = reader.analysed(category)
+        each = [explanation(reader, process, label) for label in analysed_labels(reader, category)]
+        parts = side_by_side(each, chosen) if form is Format.CSV or len(each) > 1 else each[0]
         if show in parts:
-            is_bare = form is Format.CSV and show != "process" and "score" in parts[show].columns
-            print_rows(reader, with_category(parts[show], chosen) if is_bare else parts[show], form)
+            print_rows(reader, parts[show], form)
         elif show or form is Format.CSV:
             raise TradewindError(f"Choose a part with --show. This process has: {', '.join(parts)}.")
         elif form is Format.JSON:
             print_json({name: part.to_dicts() for name, part in parts.items()})
         else:
-            _print_parts(parts)
-        print_warnings(warnings_of(reader, reader.demands([process]), [chosen]))
+            for one in each:
+                _print_parts(one)
+                print()
+            _print_pairs(dict(parts["sources"].iter_rows()))
+        print_warnings(warnings_of(reader, reader.demands([process]), chosen))
 
 
 def _print_parts(parts: "dict[str, pl.DataFrame]") -> None:
@@ -73,8 +76,6 @@ def _print_parts(parts: "dict[str, pl.DataFrame]") -> None:
         if name in parts and (rows := parts[name].height):
             more = f" ({_TABLE_ROWS} of {rows:,}; --show {name} prints all)" if rows > _TABLE_ROWS else ""
             print_frame(parts[name].head(_TABLE_ROWS), Format.TABLE, title + more)
-    print()
-    _print_pairs(dict(parts["sources"].iter_rows()))
 
 
 @app.command(rich_help_panel="Ask")

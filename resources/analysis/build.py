@@ -53,7 +53,10 @@ class Build:
     def has_successor(self) -> bool:
         """Whether a run has published something since. One that is still writing has not."""
         with suppress(StoreError):
-            return _stamp(Manifest.read(self.reader.snapshot.root).published) != self.stamp
+            published = Manifest.read(self.reader.snapshot.root).published
+            # A store that is built anew publishes each step, long before it has scores.
+            is_scored = any(SCORES.name in record.files for record in published.values())
+            return is_scored and _stamp(published) != self.stamp
         return False
 
     @cached_property

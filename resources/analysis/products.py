@@ -37,7 +37,7 @@ def comparison(reader: Reader, name: str, category: str | None) -> Comparison:
     selection, production = (
         reader.snapshot.scan(t).filter(traded).collect() for t in (SELECTION, PRODUCTION)
     )
-    countries = by_country(scored, routes_by_country(reader.snapshot, product), selection, production)
+    countries = by_country(scored, routes_by_country(reader, product), selection, production)
     world = original = None
     if markets := own.filter(kind="production_market")["process_key"].to_list():
         scores = reader.beside_originals({markets[0]: 1.0})

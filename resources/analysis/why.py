@@ -10,6 +10,7 @@ from tradewind.tables.national import ADJUSTMENTS
 from tradewind.tables.system import LINKS, ROUTES
 from tradewind.tables.trade import PRODUCTION, QUANTITY_CHANGES, SELECTION, SUPPLY, TRADE_FLOWS, TRADE_YEARS
 
+from .assessment import with_category
 from .provenance import facts, setting
 from .reader import Reader
 from .routes import routes_by_country
@@ -26,7 +27,7 @@ def explanation(reader: Reader, text: str, category: str | None) -> dict[str, pl
     if process["hs"] is not None and process["kind"] != "original":
         parts |= trade_behind(reader, process, inputs)
     if process["kind"] != "original":
-        routes = routes_by_country(reader.snapshot, process["product"]).filter(location=process["location"])
+        routes = routes_by_country(reader, process["product"]).filter(location=process["location"])
         if routes.is_empty() or process["kind"] in _TRADE_MARKETS:
             routes = reader.snapshot.read(ROUTES).filter(product=process["product"])
         parts["routes"] = routes.select("name", "share", "basis")
@@ -40,6 +41,18 @@ def explanation(reader: Reader, text: str, category: str | None) -> dict[str, pl
         pl.col("value") != ""
     )
     return parts
+
+
+def side_by_side(each: list[dict[str, pl.DataFrame]], categories: list[dict]) -> dict[str, pl.DataFrame]:
+    """The explanations of one process as one, in which each row with a score names its category."""
+
+    def joined(name: str) -> pl.DataFrame:
+        parts = [one[name] for one in each]
+        if "score" not in parts[0].columns:
+            return parts[0]
+        return pl.concat(parts if name == "process" else map(with_category, parts, categories))
+
+    return {name: joined(name) for name in each[0]}
 
 
 def _adjustments(reader: Reader, process_id: str) -> pl.DataFrame:

@@ -21,7 +21,8 @@ _READING = (
 )
 
 
-def write_factor_table(light: Light, file: Path, about: Mapping[str, str]) -> None:
+def write_factor_table(light: Light, file: Path, about: Mapping[str, str], sources: str) -> None:
+    """A workbook has a sheet `about`, and a CSV file has the `sources` in every row."""
     headings = light.categories.select(pl.format("{}: {} ({})", "method", "category", "unit")).to_series()
     per = light.processes["output_amount"]
     table = (
@@ -35,7 +36,7 @@ def write_factor_table(light: Light, file: Path, about: Mapping[str, str]) -> No
         raise InputError(file, f"a sheet cannot hold {table.height:,} rows; select fewer, or write a .csv")
     with replacing(file) as draft:
         if is_csv:
-            draft.write_text(to_csv(table), encoding="utf-8-sig")
+            draft.write_text(to_csv(table.with_columns(sources=pl.lit(sources))), encoding="utf-8-sig")
             return
         with Workbook(draft, {"constant_memory": True, "use_zip64": True}) as book:
             widths = [*_WIDTHS.values(), *[24] * len(headings)]

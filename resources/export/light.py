@@ -12,7 +12,7 @@ from tradewind.lca.light import Light, Selection, as_extract, keys_behind, selec
 from tradewind.tables.impact import FACTORS, LOCATED_FACTORS
 from tradewind.tables.inventory import FLOWS, UNSCORED
 
-from ..analysis.provenance import facts, setting
+from ..analysis.provenance import facts, setting, source_line
 from ..analysis.reader import Reader
 from ..analysis.routes import routes_by_country
 from ..analysis.warnings import log_warnings, warnings_of
@@ -77,7 +77,7 @@ def export_light(
         else:
             from .factor_table import write_factor_table
 
-            write_factor_table(light, file, about)
+            write_factor_table(light, file, about, source_line(snapshot, scenario))
     named = f"a database '{database} <place>' for each place" if by_place else f"the database {database!r}"
     where = file or f"the project {project!r}, as {named}"
     logger.info("Wrote the scores of %s processes to %s.", f"{len(light.scores):,}", where)
@@ -101,7 +101,7 @@ def _check(file: Path | None, project: str | None, database: str, *, replace: bo
 def _read(reader: Reader, wanted: Sequence[str]) -> Light:
     categories = reader.chosen(wanted or None).sort("category_key")
     scores = reader.scores[categories["category_key"].to_numpy()].T
-    return with_national_mixes(reader.processes, routes_by_country(reader.snapshot), categories, scores)
+    return with_national_mixes(reader.processes, routes_by_country(reader), categories, scores)
 
 
 def _warnings(reader: Reader, light: Light, selection: Selection) -> list[str]:

@@ -17,6 +17,7 @@ from ..files.tabular.formats import read_grid
 from ..files.tabular.grid import HEAD_ROWS, Grid
 from ..files.tabular.headings import find_columns
 from ..files.tabular.numbers import PointRule, decimal_marks
+from ..files.tabular.table import as_one
 
 ModelSource = Any
 """A path; a pandas or polars frame; a list of rows; or a dict of columns, of items, or of models."""
@@ -38,6 +39,7 @@ _FIELDS = [
 ]
 _HEADINGS = {key for field in _FIELDS for key in field.keys}
 _UNNAMED = "model"
+_PLAIN = r"\d+(?:\.\d+)?"
 
 
 class ModelRows(NamedTuple):
@@ -73,7 +75,8 @@ def _with_numbers(table: pl.DataFrame, point: PointRule, faults: Faults) -> pl.D
         formula=pl.coalesce("amount", "tonnes"), unit=pl.when(in_tonnes).then(pl.lit("t")).otherwise("unit")
     )
     cells = table["formula"]
-    numbers = parse_numbers(cells, marks=decimal_marks([cells]), point=point)
+    marks = decimal_marks([cells])
+    numbers = parse_numbers(cells, marks=marks, point=point)
     table = table.with_columns(amount=numbers["value"], problem=numbers["problem"])
     # Any other problem is of a text that looks like a number, such as a date, which is no subtraction.
     is_formula = pl.col("problem").str.ends_with("is not a number").fill_null(False)
@@ -83,9 +86,31 @@ def _with_numbers(table: pl.DataFrame, point: PointRule, faults: Faults) -> pl.D
     faults.add_each(
         table, pl.when(pl.col("item").is_null()).then(pl.lit("the item is empty")).otherwise(lacking)
     )
-    return table.with_columns(formula=pl.when(is_formula).then("formula")).drop(
-        "tonnes", "comment", "problem"
+    table = table.with_columns(formula=pl.when(is_formula).then("formula"))
+    _refuse_misreadings(table.drop_nulls("formula"), marks, point, faults)
+    return table.drop("tonnes", "comment", "problem")
+
+
+def _refuse_misreadings(formulas: pl.DataFrame, marks: set[str], point: PointRule, faults: Faults) -> None:
+    """Texts that would work as formulas, but that their author is likely to have meant otherwise."""
+    text = pl.col("formula")
+    low, high = (
+        text.str.extract(rf"^({_PLAIN}) *- *({_PLAIN})$", end).cast(pl.Float64, strict=False)
+        for end in (1, 2)
     )
+    grouped = formulas["formula"].str.extract(r"(?:^|[^\w.])([1-9][0-9]{0,2}\.[0-9]{3})(?:$|\D)")
+    read = parse_numbers(grouped, marks=marks, point=point)["value"]
+    doubt = (
+        pl.when(text.str.contains(rf"^\( *{_PLAIN} *\)$"))
+        .then(pl.lit("may be negative, as in accounts; write it with a minus or without brackets"))
+        .when(low < high)
+        .then(pl.lit("looks like a range; give one number"))
+        .when(text.str.contains(r"^\d\d?(/\d\d?/|-\d\d?-)(\d\d|\d{4})$"))
+        .then(pl.lit("looks like a date; format the cell as a number and check it"))
+        .when(read.ne_missing(grouped.cast(pl.Float64)))
+        .then(pl.lit("has a point that may be a thousands mark; write it as in 1234 or 1.2340"))
+    )
+    faults.add_each(formulas, pl.format("the amount '{}' {}", text, doubt))
 
 
 def _frame(source: ModelSource, label: str) -> pl.DataFrame:
@@ -138,6 +163,8 @@ def _typed(frame: pl.DataFrame, label: str, coverage: Coverage) -> pl.DataFrame:
         if column_key(heading) not in _HEADINGS:
             coverage.add_one("column not used", "Tradewind does not read this column.", f"{label}: {heading}")
     cells = Grid.of(frame.get_columns(), range(1, frame.height + 1), "decimal").cells
-    absent = pl.lit(None, pl.String)
-    columns = {f.name: pl.coalesce(*map(pl.nth, found.get(f.name, ())), absent) for f in _FIELDS}
-    return cells.select(**columns, row="row")
+    columns = {field.name: pl.repeat(None, cells.height, dtype=pl.String, eager=True) for field in _FIELDS}
+    for name, positions in found.items():
+        same = {frame.columns[at]: cells.to_series(at) for at in positions}
+        columns[name] = as_one(Path(label), same, cells["row"], "", coverage)
+    return pl.DataFrame(columns | {"row": cells["row"]})

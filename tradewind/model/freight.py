@@ -37,6 +37,8 @@ def deliveries(shipments: pl.DataFrame, network: Network) -> tuple[pl.DataFrame,
         pl.col("hs").fill_null(""),
         pl.col("origin").replace(countries),
         consumer=pl.col("location").replace(countries),
+        # Waste that is sent away is a negative amount, and carrying it is a burden all the same.
+        sign=pl.col("output_amount").sign(),
         tonnes=pl.coalesce(measured_in("unit", "kg"), "mass_kg") / 1000,
     )
     carriers = network.carriers
@@ -56,12 +58,14 @@ def deliveries(shipments: pl.DataFrame, network: Network) -> tuple[pl.DataFrame,
     hauls = _with_routes(shipments, network).with_columns(freight_gap=gap)
     is_routed = pl.col("freight_gap").is_null()
     legs = hauls.filter(is_routed).unpivot(
-        DISTANCES, index=["match", "product", "tonnes"], variable_name="distance"
+        DISTANCES, index=["match", "product", "tonnes", "sign"], variable_name="distance"
     )
     routed = (
         legs.join(fleets, on=["product", "distance"])
         .join(carriers, on="supplier_key")
-        .with_columns(amount=pl.col("tonnes") * pl.col("value") * pl.col("share") / pl.col("tkm"))
+        .with_columns(
+            amount=pl.col("sign") * pl.col("tonnes") * pl.col("value") * pl.col("share") / pl.col("tkm")
+        )
     )
     copied = hauls.filter(~is_routed).join(network.usual, on="product")
     inputs = pl.concat(

@@ -66,8 +66,9 @@ class Sourcing:
 
 
 def best_of(origins: pl.DataFrame) -> dict:
-    """The first that is a country: nobody can order from `RoW`."""
-    return origins.sort(pl.col("origin") == ROW, maintain_order=True).row(0, named=True)
+    """The first that one can order from, which is neither `RoW` nor a country that a scenario closes."""
+    is_out = (pl.col("origin") == ROW) | pl.col("output_tonnes").eq_missing(0)
+    return origins.sort(is_out, maintain_order=True).row(0, named=True)
 
 
 def source_page(sourcing: Sourcing, sources: Sources) -> str:

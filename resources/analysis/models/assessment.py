@@ -12,6 +12,7 @@ from tradewind.errors import InputError, TradewindError, suggestion
 from tradewind.lca.contributions import ranked, summed
 from tradewind.model.amounts import Parameters, with_amounts
 from tradewind.model.emissions import Foreground
+from tradewind.model.faults import rows_named
 from tradewind.model.origins import scores_by_origin
 from tradewind.model.remarks import remarks_on, sentences, summarized
 from tradewind.model.scoring import Scored
@@ -44,7 +45,23 @@ def assess_model(
     lines, values = with_amounts(rows, name, parameters, faults)
     if lines.is_empty():
         raise InputError(name, "has parameters, but no lines")
-    return Models(reader, score_lines(reader, lines, faults), values, coverage.frame())
+    scored = score_lines(reader, lines, faults)
+    _count_strays(rows.filter(pl.col("model").is_null())["row"], scored, name, coverage)
+    return Models(reader, scored, values, coverage.frame())
+
+
+def _count_strays(unnamed: pl.Series, scored: Scored, name: str, coverage: Coverage) -> None:
+    """People often write a model's name on the first of its lines only."""
+    lines = scored.matched.lines
+    own = lines.filter(model=name)
+    is_apart = not own["inner"].count() and name not in lines["inner"]
+    if (
+        len(scored.names) > 1
+        and is_apart
+        and len(strays := own.filter(pl.col("row").is_in(unnamed.implode())))
+    ):
+        reason = f"An empty `model` means the model {name!r}, and not that of the line above."
+        coverage.add_one("no model named", reason, rows_named(strays["row"].to_list()))
 
 
 class Models(Assessment):

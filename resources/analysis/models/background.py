@@ -33,7 +33,7 @@ def background_of(reader: Reader) -> Background:
         own = snapshot.read(FLOWS)
         spare = spare_flows(_spare(reader), own)
         flows = pl.concat([own.with_columns(is_spare=False), spare.with_columns(is_spare=True)])
-        tables = (flows, snapshot.read(COMMODITIES), routes_by_country(snapshot))
+        tables = (flows, snapshot.read(COMMODITIES), routes_by_country(reader))
         _KEPT[reader] = Background(
             processes, *tables, stored_geography(snapshot), lambda: _network(weak), snapshot.read(UNSCORED)
         )

@@ -8,6 +8,8 @@ import numpy as np
 import polars as pl
 
 from tradewind.errors import TradewindError
+from tradewind.lca.contributions import summed
+from tradewind.lca.finder import why_unscored
 from tradewind.model.catalog import UnclearItemError
 from tradewind.model.faults import Faults
 from tradewind.model.remarks import remarks_on
@@ -38,7 +40,7 @@ def sourcing(reader: Reader, text: str, to: str, category: str | None) -> Sourci
         raise TradewindError(f"{to!r} is no country. Give a code such as DE, or a country's name.")
     producers = _producers(reader, [product])
     wanted = pl.DataFrame({"product": product, "location": place, "origin": [None, *producers["origin"]]})
-    scored = _scored(reader, wanted.with_columns(amount=1.0))
+    scored = _scored(reader, wanted.with_columns(amount=1.0, unit=pl.lit(None, pl.String)))
     lines = scored.lines(key)
     today, each = lines.row(0, named=True), scored.per_unit[:, lines["match"].to_numpy()]
     remarks = remarks_on(lines, scored.emitted, reader.categories).filter(pl.col("topic") != "waste")
@@ -81,7 +83,7 @@ def better_origins(reader: Reader, purchases: pl.DataFrame, per_unit: Floats, ca
     from_market = pl.col("offer_kind") == "consumption_market"
     has_buyer = pl.col("kind").is_in(["product", "hs"]) | pl.col("origin").is_not_null() | from_market
     groups = (
-        purchases.filter(has_buyer, pl.col("hs").is_not_null(), pl.col("quantity") > 0)
+        purchases.filter(has_buyer, pl.col("hs").is_not_null())
         .with_columns(location=pl.coalesce("location", pl.when(from_market).then("offer_location")))
         .drop_nulls("location")
         .group_by(
@@ -93,23 +95,32 @@ def better_origins(reader: Reader, purchases: pl.DataFrame, per_unit: Floats, ca
             amount=pl.col("quantity").sum(),
             score_now=pl.col("score").sum(),
         )
+        .filter(pl.col("amount") > 0)
         .sort(-pl.col("score_now").abs(), "row")
     )
     if groups.height > _PURCHASES_TRIED:
         sentence = "Other origins were tried for the %s largest of %s purchases."
         logging.getLogger("tradewind").warning(sentence, _PURCHASES_TRIED, f"{groups.height:,}")
         groups = groups.head(_PURCHASES_TRIED)
-    producers = _producers(reader, groups["product"]).filter(pl.col("origin") != ROW)
+    producers = _producers(reader, groups["product"]).filter(
+        pl.col("origin") != ROW, pl.col("output_tonnes").ne_missing(0)
+    )
     options = groups.join(producers, on="product", maintain_order="left_right")
     after = before = per_unit[:, options["before"].to_numpy()]
+    gaps = pl.lit(None, pl.String)
     if options.height:
-        scored = _scored(reader, options)
-        after = scored.per_unit[:, scored.described["match"].to_numpy()]
+        scored = _scored(reader, options.with_columns(unit="matched_unit", amount=1.0))
+        lines = scored.described
+        after, gaps = (
+            scored.per_unit[:, lines["match"].to_numpy()] * lines["quantity"].to_numpy(),
+            lines["freight_gap"],
+        )
     saving = pl.col("score_now") - pl.col("score")
     better = (
         options.with_columns(
             score=pl.col("amount") * pl.Series(after[key]),
             worse_in=_worse_in(after, before, reader.categories),
+            note=gaps,
         )
         .filter(saving > _ROUNDING * pl.col("score_now").abs())
         .sort(-saving, "row", "origin")
@@ -121,7 +132,7 @@ def better_origins(reader: Reader, purchases: pl.DataFrame, per_unit: Floats, ca
         "score_now", "score", saving.alias("saving"),
         (saving / abs(total) if total else pl.lit(None, pl.Float64)).alias("share"), "output_tonnes",
         (tonnes / pl.col("output_tonnes").replace(0, None)).alias("of_output"),
-        "certainty", "estimated", "recipe", "worse_in",
+        "certainty", "estimated", "recipe", "worse_in", "note",
     )  # fmt: skip
 
 
@@ -174,16 +185,29 @@ def _product(reader: Reader, text: str) -> tuple[str, list[str]]:
     if meaning and meaning.kind in ("product", "hs") and not meaning.place:
         product, *others = meaning.targets
         if product not in made:
-            raise TradewindError(
-                f"{product!r} is not regionalized by trade, so the store has no origins to compare."
-            )
+            raise TradewindError(_without_origins(reader, product))
         note = f"The code also stands for: {'; '.join(others)}."
         return product, [note] * bool(others)
+    if not meaning and (why := why_unscored(background_of(reader).unscored, text)):
+        raise TradewindError(why)
     near = [label.removesuffix("  (product)") for label in catalog.near(text, None)]
     near = [label for label in near if label in made or "(HS code" in label][:_CANDIDATES]
     listed = "".join(f"\n  {label}" for label in near)
     raise TradewindError(
         f"No regionalized product is called {text!r}." + f" The nearest are:{listed}" * bool(near)
+    )
+
+
+def _without_origins(reader: Reader, product: str) -> str:
+    has_copies = (reader.processes.filter(product=product)["kind"] != "original").any()
+    instead = (
+        f'`tradewind product "{product}"` compares its countries, without freight'
+        if has_copies
+        else f'`tradewind search "{product}"` lists its data sets, which `tradewind lca --compare` compares'
+    )
+    return (
+        f"{product!r} is not regionalized by trade, so the store has no origins to compare. {instead}. "
+        "If it is traded, give it an HS code in the table `regionalize.commodities` and run the study again."
     )
 
 
@@ -214,6 +238,12 @@ def _producers(reader: Reader, products: "pl.Series | list[str]") -> pl.DataFram
     )
     for facts in (outputs, bases):
         described = described.join(facts, on=["hs", "origin"], how="left", maintain_order="left")
+    if reader.scenario:
+        tonnes = (pl.col("production_volume") * pl.col("mass_kg") / 1000).alias("output_tonnes")
+        made = copies.select("product", tonnes, origin="location").drop_nulls()
+        described = described.update(
+            summed(made, ["product", "origin"], "output_tonnes"), on=["product", "origin"]
+        )
     low, high = (
         (100 * pl.col(name)).round(2).round_sig_figs(2).cast(pl.String).str.strip_suffix(".0")
         for name in ("share_low", "share_high")
@@ -225,9 +255,10 @@ def _producers(reader: Reader, products: "pl.Series | list[str]") -> pl.DataFram
 
 
 def _scored(reader: Reader, wanted: pl.DataFrame) -> Scored:
-    blank = dict.fromkeys(("unit", "compartment", "stage"), pl.lit(None, pl.String))
+    blank = dict.fromkeys(("compartment", "stage"), pl.lit(None, pl.String))
     lines = wanted.select(
         "amount",
+        "unit",
         "location",
         "origin",
         item="product",

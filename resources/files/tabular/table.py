@@ -65,7 +65,7 @@ def read_table(
                 not_given = typed["value"].null_count() - cells.null_count()
                 reason = "The cell says NA or the like, and was taken as empty."
                 coverage.add_one("number not given", reason, f"{path.name}: {field.name}", not_given)
-        table[field.name] = values = _as_one(path, columns, body["row"], where, coverage)
+        table[field.name] = values = as_one(path, columns, body["row"], where, coverage)
         if not field.blank and values.has_nulls():
             empty = values.is_null().replace_strict({True: "needs a value", False: None})
             _refuse_problems(path, empty, body["row"], where, next(iter(columns)))
@@ -141,7 +141,7 @@ def _in_percent(grid: Grid, body: pl.DataFrame, position: int) -> pl.Series:
     return shown.zip_with(is_scaled, cells.str.replace(r"([0-9]) ?%$", "${1}"))
 
 
-def _as_one(
+def as_one(
     path: Path, columns: dict[str, pl.Series], rows: pl.Series, where: str, coverage: Coverage | None
 ) -> pl.Series:
     """Columns under several headings of one field fill each other's gaps.

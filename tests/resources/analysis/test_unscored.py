@@ -48,7 +48,11 @@ def test_commands_say_why(store, command, status):
 def test_a_model_or_a_comparison_of_countries_says_why(store, tmp_path):
     (tmp_path / "house.csv").write_text("item,amount,unit\nroof,1,kg\n")
     with open_store(store) as opened:
-        for ask in (lambda: opened.model(tmp_path / "house.csv"), lambda: opened.product("roof")):
+        for ask in (
+            lambda: opened.model(tmp_path / "house.csv"),
+            lambda: opened.product("roof"),
+            lambda: opened.source("roof", "DE"),
+        ):
             with pytest.raises(TradewindError, match=r"roofing \[DE\] has no score"):
                 ask()
 

@@ -159,7 +159,8 @@ def test_a_selection_of_a_scenario(example_store, tmp_path):
     file, category = tmp_path / "factors.csv", "{method}: {category}".format(**after.row(0, named=True))
     selection = {"products": market["product"].upper(), "kinds": "production_market", "categories": category}
     tradewind.export_light(example_store, file, scenario="china-80", **selection)
-    assert pl.read_csv(file)[:, 7:].item() == pytest.approx(after["score"].item())
+    assert "Scenario: china-80" in pl.read_csv(file)["sources"].item()
+    assert pl.read_csv(file)[:, 7:-1].item() == pytest.approx(after["score"].item())
     assert after["score"].item() != pytest.approx(before["score"].item())
 
     with pytest.raises(TradewindError, match="exists already"):

@@ -178,3 +178,35 @@ def test_the_audit_counts_the_located_factor_of_an_own_emission(store):
     assert audit.set_index("cause").change["located factors"] - without["located factors"] == pytest.approx(
         flow.above
     )
+
+
+def test_carrying_waste_abroad_is_a_burden(store):
+    burning = "treatment of municipal solid waste, incineration"
+    sent = line(store, item=burning, amount="-1 t", location="DE", origin="FR")
+    goods = line(store, item="window frame production, aluminium", amount="1 t", location="DE", origin="FR")
+    assert sent.freight == pytest.approx(goods.freight)
+    assert sent.score - store.score({"incineration-FR": -1000}, CLIMATE).score.item() == pytest.approx(
+        sent.freight
+    )
+    assert sent.freight > 0
+
+
+def test_amounts_that_only_happen_to_be_formulas_are_refused(store, tmp_path):
+    amounts = ["(500)", "10-20", "3/4/2024", "1.500 kg", "2 * 1.500", "2,5", "1 - 0.25", "(1 + 2)", "1.5 kg"]
+    (file := tmp_path / "m.csv").write_text("item;amount\n" + "".join(f"{CO2};{text}\n" for text in amounts))
+    with pytest.raises(TradewindError) as caught:
+        store.model(file)
+    assert [fault["rows"] for fault in caught.value.faults] == [[2], [3], [4], [5], [6]]
+    assert total(store.model({CO2: "1.500 kg"})) == 1.5
+
+
+def test_a_frame_whose_amount_is_money_beside_a_quantity_is_refused(store):
+    with pytest.raises(TradewindError, match="'Amount' and 'Quantity' mean the same, but give 4800 and 2"):
+        store.model(pd.DataFrame([{"item": INGOT, "Quantity": 2, "unit": "t", "Amount": 4800}]))
+
+
+def test_lines_that_lack_their_models_name_get_a_note(store):
+    first = ROWS[0] | {"model": "lamp"}
+    [note] = store.model([first, *ROWS[1:]]).notes()
+    assert "no model named: rows 2, 3" in note
+    assert store.model([first, *ROWS[1:], {"item": "lamp", "amount": 1}]).notes() == []

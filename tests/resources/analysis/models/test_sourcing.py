@@ -1,8 +1,10 @@
 """Where to buy."""
 
+import shutil
+
 import pytest
 
-from tradewind import TradewindError
+from tradewind import TradewindError, apply_scenario, open_store
 from tradewind.coverage import Coverage
 from tradewind.resources.sources.distances import read_routes
 from tradewind.resources.study.keys.freight import FreightSettings
@@ -67,9 +69,44 @@ def test_a_suggested_origin_saves_what_it_promises(store, origins):
     assert INGOT not in set(changed.alternatives()["product"])
 
 
+def test_a_return_is_taken_off_the_saving(store):
+    def saving(*amounts):
+        return (
+            store.model([{"item": INGOT, "amount": a, "location": "DE"} for a in amounts])
+            .alternatives()
+            .saving
+        )
+
+    assert list(saving(10, -9)) == pytest.approx(list(saving(1)))
+
+
+def test_a_scenario_changes_the_routes_and_outputs_of_origins(example_store, origins, tmp_path):
+    prebake, soderberg = (f"aluminium production, primary, ingot, {way}" for way in ("prebake", "Söderberg"))
+    edits = [f'"{soderberg}",CN,0,', ",IS,0,", f'"{prebake}",PL,,5000000']
+    text = "product,name,location,factor,production volume\n" + "".join(f'"{INGOT}",{e}\n' for e in edits)
+    (tmp_path / "edits.csv").write_text(text, "utf-8")
+    folder = shutil.copytree(example_store, tmp_path / "store")
+    with open_store(folder, apply_scenario(folder, tmp_path / "edits.csv")) as edited:
+        found = edited.source(INGOT, "DE").set_index("origin")
+        produced = edited.product(INGOT).set_index("country").produced
+        for country in ("CN", "PL"):
+            alone = edited.score(
+                edited.search(prebake, location=country, kind="production").process_id[0], "climate"
+            )
+            assert found.production[country] == pytest.approx(alone.score.item()) == produced[country]
+        assert found.output_tonnes[["IS", "PL", "NO"]].tolist() == pytest.approx(
+            [0, 5000, origins.output_tonnes["NO"]]
+        )
+        assert "IS" not in set(edited.model({f"{INGOT} [DE]": 1}).alternatives().origin)
+
+
 @pytest.mark.parametrize(
     ("product", "to", "message"),
-    [("ingot", "DE", INGOT), ("quicklime", "DE", "not regionalized"), (INGOT, "Europe", "no country")],
+    [
+        ("ingot", "DE", INGOT),
+        ("quicklime", "DE", "not regionalized.*regionalize.commodities"),
+        (INGOT, "Europe", "no country"),
+    ],
 )
 def test_bad_requests(store, product, to, message):
     with pytest.raises(TradewindError, match=message):
