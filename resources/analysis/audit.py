@@ -16,7 +16,7 @@ from tradewind.tables.impact import FACTORS, LOCATED_FACTORS, SCORES, UNREGIONAL
 from tradewind.tables.inventory import INVENTORY_INPUTS
 from tradewind.tables.national import NATIONAL_ROUTES
 from tradewind.tables.scenario import SCENARIO_LINKS, SCENARIO_PROCESSES
-from tradewind.tables.system import BIOSPHERE, LINKS, PROFILE
+from tradewind.tables.system import BIOSPHERE, LINKS, MARKET_PARTS, PROFILE
 
 from ..store import Snapshot
 from .reader import Demand, Reader
@@ -83,7 +83,8 @@ def _causes(reader: Reader, category_key: int) -> Causes:
     if reader not in _PREPARED:
         profile = Profile.model_validate_json(snapshot.read(PROFILE)["rules"].item())
         inputs = snapshot.read(INVENTORY_INPUTS, ["exchange_key", "process_id", "supplier_id", "amount"])
-        _PREPARED[reader] = _Prepared(relinks_of(processes, inputs, _links(reader), profile))
+        parts = snapshot.read(MARKET_PARTS) if snapshot.has(MARKET_PARTS) else MARKET_PARTS.empty()
+        _PREPARED[reader] = _Prepared(relinks_of(processes, inputs, _links(reader), parts, profile))
     prepared = _PREPARED[reader]
     if category_key not in prepared.by_category:
         factors, located, direct, before = (

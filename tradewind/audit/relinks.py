@@ -43,10 +43,10 @@ class Relinks:
 
 
 def relinks_of(
-    processes: pl.DataFrame, inputs: pl.DataFrame, links: pl.LazyFrame, profile: Profile
+    processes: pl.DataFrame, inputs: pl.DataFrame, links: pl.LazyFrame, parts: pl.DataFrame, profile: Profile
 ) -> Relinks:
-    """From the tables `processes`, `inventory_inputs` and `links`."""
-    nodes = _described(processes, profile)
+    """From the tables `processes`, `inventory_inputs`, `links` and `market_parts`."""
+    nodes = _described(processes, parts, profile)
     keys = processes.filter(kind="original").select("process_id", "process_key")
     suppliers = keys.select(supplier_id="process_id", supplier_key="process_key")
     inputs = inputs.join(keys, on="process_id").join(suppliers, on="supplier_id").sort("exchange_key")
@@ -77,9 +77,10 @@ def relinks_of(
     )
 
 
-def _described(processes: pl.DataFrame, profile: Profile) -> pl.DataFrame:
+def _described(processes: pl.DataFrame, parts: pl.DataFrame, profile: Profile) -> pl.DataFrame:
     templates = processes.filter(kind="original").select(template_id="process_id", template="process_key")
     is_original = pl.col("kind") == "original"
+    is_part = pl.col("process_id").is_in(parts["source_id"].unique().implode())
     return processes.join(templates, on="template_id", how="left", maintain_order="left").select(
         "output_amount",
         "is_market",
@@ -91,8 +92,8 @@ def _described(processes: pl.DataFrame, profile: Profile) -> pl.DataFrame:
         is_new_market=~is_original & pl.col("is_market"),
         is_trade_market=pl.col("kind").is_in(["consumption_market", "production_market"]),
         is_freight=converts_to("unit", profile.freight_units),
-        # An import data set is no route: like a market, it adds freight to what others made.
-        passes_on=pl.col("is_market") | matches("name", profile.not_routes),
+        # Like a market, an import or a step within a market only passes on what others made.
+        passes_on=pl.col("is_market") | matches("name", profile.not_routes) | is_part,
     )
 
 

@@ -180,6 +180,21 @@ TOPICS = {
         "A scenario's new suppliers have their template's amounts, while other countries' are adjusted: {}.",
         "Raise regionalize.cutoff until the country has a copy of its own, and edit that.",
     ),
+    "waste traded as a good": Topic(
+        46,
+        "Wastes are treated in the countries that export them, since they count as goods: {}.",
+        "Move them from the commodity table to regionalize.non_traded, or swap exporter and importer.",
+    ),
+    "market supplier left out": Topic(
+        34,
+        "Suppliers of the original markets are no routes, so the new markets do without their burdens: {}.",
+        "Compare the product's new markets with its original ones, which keep them.",
+    ),
+    "volume of no one country": Topic(
+        30,
+        "Reported volumes of regions, provinces or unknown places were left out: {}.",
+        "If one of them is a country, write it as its ISO code.",
+    ),
     "trade contradicts production": Topic(
         44,
         "Over a tenth of trade was scaled away, since its exporters neither make nor import that much: {}.",

@@ -31,8 +31,10 @@ def routed_freight(
         "process_key", "product", "hs", "location", "mass_kg"
     )
     carriers = carriers_of(originals, processes)
+    # A buyer takes a negative amount of a waste, which must not turn its freight into a credit.
+    sign = pl.when(pl.col("product").is_in(originals.wastes.implode())).then(-1.0).otherwise(1.0)
     usual = copied.join(markets.filter(location=GLOBAL), on="process_key").select(
-        "product", "supplier_key", "amount"
+        "product", "supplier_key", pl.col("amount") * sign
     )
     fleets = fleets_of(markets["product"].unique(), usual.join(carriers, on="supplier_key"), carriers)
     routable = _routable(_with_hauls(markets, hauls), fleets, coverage)
@@ -43,7 +45,7 @@ def routed_freight(
     routed = carried.select(
         "process_key",
         "supplier_key",
-        amount=pl.col("mass_kg") / 1000 * pl.col("value") * pl.col("share") / pl.col("tkm"),
+        amount=sign * pl.col("mass_kg") / 1000 * pl.col("value") * pl.col("share") / pl.col("tkm"),
     )
     kept = copied.join(routable.select("process_key", "unknown"), on="process_key", how="left").select(
         "process_key", "supplier_key", amount=pl.col("amount") * pl.col("unknown").fill_null(1.0)
@@ -55,8 +57,8 @@ def routed_freight(
 def mean_hauls(supply: pl.DataFrame, selection: pl.DataFrame, routes: pl.DataFrame) -> pl.DataFrame:
     """Kilometres per tonne supplied to each market (`hs`, `location`), and the `unknown` share of its tonnes.
 
-    `supply` names the real countries, so `RoW` has true distances too. The production market, `GLO`, has the
-    mean of the world's supply.
+    `supply` names real countries below the cutoff too; only its own `RoW` has no route. The production
+    market, `GLO`, has the mean of the world's supply.
     """
     shipments = (
         supply.filter(pl.col("tonnes") > 0)

@@ -13,6 +13,7 @@ from tradewind.regionalize.kinds import GROUP, PROVINCES, is_assembled
 from tradewind.regionalize.local import NEED, local_markets, provincial_shares
 from tradewind.regionalize.originals import Originals
 from tradewind.regionalize.routes import RouteShares, route_shares, route_templates
+from tradewind.regionalize.water import water_supplies
 from tradewind.tables.national import NATIONAL_ROUTES
 from tradewind.tables.system import COPIES
 
@@ -94,7 +95,14 @@ def production_copies(originals: Originals, wanted: pl.DataFrame, templates: pl.
         better = originals.geography.nearest(hollow.select(_ROUTE), filled, on=route)
         chosen = chosen.update(better.filter(pl.col("template_rule").is_in(["own", "region"])), on=_ROUTE)
     shares = provincial_shares(originals, wanted).sort("share", "process_id", descending=True)
-    largest = shares.group_by(_ROUTE).agg(template_id=pl.first("process_id"), template_rule=pl.lit(PROVINCES))
+    largest = shares.group_by(_ROUTE).agg(
+        template_id=pl.first("process_id"), template_rule=pl.lit(PROVINCES), is_alone=pl.len() == 1
+    )
+    if largest["is_alone"].any():
+        # The province itself would draw water at another factor than its country's buyers return it.
+        is_water = pl.col("product").is_in(water_supplies(originals)["product"].implode())
+        rule = pl.when("is_alone", is_water).then(pl.lit("own")).otherwise("template_rule")
+        largest = largest.with_columns(template_rule=rule)
     return chosen.update(largest, on=_ROUTE).with_columns(kind=pl.lit("production")).select(_COLUMNS)
 
 

@@ -9,7 +9,7 @@ from tradewind.regionalize.local import (
     NEED,
     by_volume,
     domestic_makers,
-    is_local,
+    home_markets,
     local_markets,
     market_makers,
 )
@@ -30,9 +30,10 @@ def country_routes(
     free = routes.filter(pl.col("basis") != "profile")
     needs = nearest.select(_PLACE).join(free.select("product", "unit").unique(), on="product").unique()
     markets = local_markets(originals, needs)
+    at_home = home_markets(originals, markets)
     sources = [
-        _in_markets(originals, markets.filter(is_local()), domestic=True),
-        _of_provinces(originals, needs, markets, coverage),
+        _in_markets(originals, at_home, domestic=True),
+        _of_provinces(originals, needs, at_home, coverage),
         _in_markets(originals, markets, domestic=False),
     ]
     found = COUNTRY_ROUTES.empty()
@@ -64,14 +65,12 @@ def _in_markets(originals: Originals, markets: pl.DataFrame, *, domestic: bool) 
 
 
 def _of_provinces(
-    originals: Originals, needs: pl.DataFrame, markets: pl.DataFrame, coverage: Coverage
+    originals: Originals, needs: pl.DataFrame, at_home: pl.DataFrame, coverage: Coverage
 ) -> pl.DataFrame:
     makers = domestic_makers(originals, *NEED).join(needs, on=NEED, how="semi")
     coverage.add(
         "provinces stand for country",
         "The country has provincial data sets and no market of its own, so they make all of its output.",
-        makers.join(markets.filter(is_local()), on=NEED, how="anti")
-        .select(subject=pl.format("{} [{}]", *_PLACE))
-        .unique(),
+        makers.join(at_home, on=NEED, how="anti").select(subject=pl.format("{} [{}]", *_PLACE)).unique(),
     )
     return by_volume(makers, *NEED).with_columns(basis=pl.lit("provincial volumes"))

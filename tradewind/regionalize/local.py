@@ -17,11 +17,9 @@ def local_markets(originals: Originals, wanted: pl.DataFrame) -> pl.DataFrame:
     """
     markets = originals.markets.sort("is_group", descending=True, maintain_order=True)
     nearest = originals.geography.nearest(wanted.select(NEED), markets, on=["product", "unit"])
-    provincial = (
-        originals.plain_markets.filter("is_provincial")
-        .select("product", "unit", "production_volume", location="country", market_id="process_id")
-        .join(nearest.filter(pl.col("template_rule") != "own"), on=NEED, how="semi", maintain_order="left")
-    )
+    provincial = originals.provincial_markets.select(
+        "product", "unit", "production_volume", location="country", market_id="process_id"
+    ).join(nearest.filter(pl.col("template_rule") != "own"), on=NEED, how="semi", maintain_order="left")
     provincial = by_volume(provincial, *NEED).select(
         *NEED,
         "market_id",
@@ -35,6 +33,24 @@ def local_markets(originals: Originals, wanted: pl.DataFrame) -> pl.DataFrame:
 
 def is_local() -> pl.Expr:
     return pl.col("template_rule").is_in(["own", PROVINCES])
+
+
+def home_markets(originals: Originals, markets: pl.DataFrame) -> pl.DataFrame:
+    """The rows of `local_markets` that speak for a whole country.
+
+    Its provinces' markets do not if they leave out what a place without a market makes.
+    """
+    provincial = markets.filter(template_rule=PROVINCES)
+    served = originals.provincial_markets.select(NEED)
+    sold = market_makers(originals, provincial).select("process_id", country="location")
+    upstream = originals.inputs.filter("is_passed").join(originals.makers, on="process_id", how="semi")
+    left_out = (
+        originals.makers.join(served, on=NEED, how="anti")
+        .join(sold, on=["process_id", "country"], how="anti")
+        .join(upstream, left_on="process_id", right_on="supplier_id", how="anti")
+        .select("product", "unit", location="country")
+    )
+    return pl.concat([markets.filter(template_rule="own"), provincial.join(left_out, on=NEED, how="anti")])
 
 
 def market_makers(originals: Originals, markets: pl.DataFrame) -> pl.DataFrame:
@@ -51,7 +67,7 @@ def provincial_shares(originals: Originals, routes: pl.DataFrame) -> pl.DataFram
     """
     route = ["product", "name", "location"]
     domestic = domestic_makers(originals, *route).join(routes, on=route, how="semi", maintain_order="left")
-    sold = market_makers(originals, local_markets(originals, domestic).filter(is_local()))
+    sold = market_makers(originals, home_markets(originals, local_markets(originals, domestic)))
     in_markets = sold.group_by("process_id", "location").agg(sold=total("weight"))
     weighed = by_volume(domestic, *route).join(
         in_markets, on=["process_id", "location"], how="left", maintain_order="left"

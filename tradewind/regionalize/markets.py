@@ -4,7 +4,7 @@ import polars as pl
 
 from tradewind.checks import Verdict
 from tradewind.coverage import Coverage
-from tradewind.frames import sum_repeats, sums_by
+from tradewind.frames import share_of, sum_repeats, sums_by
 from tradewind.places.geography import GLOBAL, ROW
 from tradewind.regionalize.common_units import in_own_units
 from tradewind.regionalize.ids import with_ids
@@ -108,9 +108,12 @@ def _trade_markets(
 
 
 def market_shares(
-    processes: pl.DataFrame, country_routes: pl.DataFrame, origins: pl.DataFrame
+    processes: pl.DataFrame, country_routes: pl.DataFrame, origins: pl.DataFrame, lost: pl.DataFrame
 ) -> pl.DataFrame:
-    """Who supplies the assembled markets: origin's share times route's share."""
+    """Who supplies the assembled markets: origin's share times route's share.
+
+    What is `lost` on a voyage is made up by the origin that shipped it.
+    """
     # Millions of rows pass through these joins, so a product travels as a number.
     processes = processes.with_columns(product_key=pl.col("product").rank("dense"))
     suppliers = (
@@ -124,11 +127,18 @@ def market_shares(
     by_origin = markets.join(origins, on=["hs", "location"]).select(
         "process_key", "product_key", "origin", "share"
     )
+    losing = pl.col("process_key").is_in(lost["process_key"].unique().implode())
+    made_up = (
+        by_origin.filter(losing)
+        .join(lost, on=["process_key", "origin"], how="left")
+        .with_columns(pl.col("share") + pl.col("lost").fill_null(0))
+        .select("process_key", "product_key", "origin", share=share_of("share", "process_key"))
+    )
     local = processes.filter(is_assembled(), kind="technology_mix").select(
         "process_key", "product_key", origin="location", share=1.0
     )
     return (
-        pl.concat([by_origin, local])
+        pl.concat([by_origin.filter(~losing), made_up, local])
         .join(suppliers, on=["product_key", "origin"])
         .select("process_key", "supplier_key", share=pl.col("share") * pl.col("route_share"))
     )

@@ -12,13 +12,12 @@ from tradewind.places.geography import Geography
 from tradewind.places.models import model_regions
 from tradewind.regionalize.common_units import in_common_units
 from tradewind.regionalize.profile import Profile, matches
-from tradewind.regionalize.unfolding import unfold
+from tradewind.regionalize.unfolding import nested, unfold
 from tradewind.units import converts_to, measured_in
 
-# ecoinvent nests market groups five deep. The limit only stops markets that supply each other.
-_DEEPEST_NESTING = 12
-# A process that buys this much of its own product makes none. A crop's seed is far less.
-_PASSED_ON = 0.98
+# A process that buys this much of its own product makes less than half of it, or none. Seed is far less.
+_MOST, _ALL = 0.5, 0.98
+_LINK = ["process_id", "supplier_id"]
 
 
 @dataclass(frozen=True)
@@ -55,7 +54,7 @@ class Originals:
     def inputs(self) -> pl.DataFrame:
         """Each input with its product and unit.
 
-        Its buyer's own product `is_mixed` by a market, and `is_passed` on by a step that makes none itself.
+        Its buyer's own product `is_mixed` by a market, and `is_passed` on by a step that makes little of it.
         """
         users = self.processes.select(
             "process_id", "is_market", "output_amount", made="product", made_in="unit"
@@ -81,7 +80,7 @@ class Originals:
             .with_columns(pl.col("amount") * pl.col("scale"))
             .with_columns(
                 is_mixed=pl.col("is_market") & same_product,
-                is_passed=~pl.col("is_market") & same_product & (bought >= _PASSED_ON),
+                is_passed=~pl.col("is_market") & same_product & (bought > _MOST),
             )
             .with_columns(is_own=pl.col("is_mixed") | pl.col("is_passed"))
             .with_columns(is_freight=converts_to("unit", self.profile.freight_units) & ~pl.col("is_own"))
@@ -90,21 +89,15 @@ class Originals:
 
     @cached_property
     def steps(self) -> pl.DataFrame:
-        """Processes that pass their product on, with the `origin` of most of it and their `intake` of it.
+        """Processes that pass their product on.
 
-        One that does nothing else `is_emptied`, as premise leaves originals. One that fetches the product
-        from another country, or that the profile calls no route, `is_import`.
+        Of those that make none, one that does nothing else `is_emptied`, as premise leaves originals. One
+        that fetches the product from another country, or that the profile calls no route, `is_import`.
         """
-        passed = self.inputs.filter("is_passed", pl.col("supplier_id") != pl.col("process_id"))
-        passed = passed.with_columns(weight=pl.col("amount") / pl.col("output_amount"))
         upstream = (
-            passed.sort("weight", "supplier_id", descending=True)
+            self._step_suppliers.sort("weight", "supplier_id", descending=True)
             .group_by("process_id")
-            .agg(
-                intake=total("weight"),
-                origin=pl.first("supplier_location"),
-                origin_country=pl.first("supplier_country"),
-            )
+            .agg(makes_none=total("weight") >= _ALL, origin_country=pl.first("supplier_country"))
         )
         busy = pl.concat(
             [self.inputs.filter(~pl.col("is_passed"))["process_id"], self.inventory.emissions["process_id"]]
@@ -112,29 +105,64 @@ class Originals:
         steps = self.processes.join(upstream, on="process_id", maintain_order="left")
         abroad = (pl.col("origin_country") != pl.col("country")).fill_null(False)
         return steps.with_columns(
-            is_emptied=~pl.col("process_id").is_in(busy.unique().implode()),
-            is_import=matches("name", self.profile.not_routes) | abroad,
+            is_emptied=pl.col("makes_none") & ~pl.col("process_id").is_in(busy.unique().implode()),
+            is_import=pl.col("makes_none") & (matches("name", self.profile.not_routes) | abroad),
         )
+
+    @cached_property
+    def import_suppliers(self) -> pl.DataFrame:
+        return self._step_suppliers.join(self.steps.filter("is_import"), on="process_id", how="semi")
+
+    @cached_property
+    def handlers(self) -> pl.DataFrame:
+        """The suppliers of steps that take in imports, or buy from a market that they feed, however remotely.
+
+        What such a step passes on is not its country's output, so it counts as a part of the market.
+        """
+        at_home = self.steps.filter("makes_none", ~pl.col("is_import"))
+        passed = self._step_suppliers.join(at_home, on="process_id", how="semi")
+        bought_on = self.market_suppliers.filter(pl.col("process_id").is_in(passed["supplier_id"].implode()))
+        fed = nested(bought_on, pl.concat([self.market_suppliers, passed]))
+        found = pl.concat(
+            [
+                passed.filter(pl.col("supplier_id").is_in(self.import_suppliers["process_id"].implode())),
+                passed.join(fed, left_on=_LINK, right_on=_LINK[::-1], how="semi"),
+            ]
+        )["process_id"].unique()
+        while True:
+            known = found.implode()
+            more = passed.filter(pl.col("supplier_id").is_in(known), ~pl.col("process_id").is_in(known))
+            if more.is_empty():
+                return passed.filter(pl.col("process_id").is_in(known))
+            found = pl.concat([found, more["process_id"].unique()])
 
     @cached_property
     def makers(self) -> pl.DataFrame:
         """Processes that are a way of making their product."""
         routes = self.processes.filter(~pl.col("is_market"), ~matches("name", self.profile.not_routes))
-        return routes.join(self.steps.filter("is_import"), on="process_id", how="anti", maintain_order="left")
+        others = pl.concat([self.import_suppliers["process_id"], self.handlers["process_id"]])
+        return routes.filter(~pl.col("process_id").is_in(others.implode()))
+
+    @cached_property
+    def wastes(self) -> pl.Series:
+        """Products that are only treated, so that their buyers take negative amounts."""
+        return self.processes.filter((pl.col("output_amount") < 0).all().over("product"))["product"].unique()
 
     @cached_property
     def unfolded(self) -> pl.DataFrame:
         """What one unit of each market comes down to; see `unfold`."""
         emptied = self.steps.filter("is_emptied", ~pl.col("is_import"))
-        through = pl.concat([self.markets["process_id"], emptied["process_id"]])
+        through = pl.concat([self.markets["process_id"], emptied["process_id"], self.handlers["process_id"]])
         return unfold(self.markets["process_id"], through, self.inputs.filter("is_own"))
 
     @cached_property
     def market_suppliers(self) -> pl.DataFrame:
         """Who supplies each market with its product, and with what `weight`. Losses are left out."""
-        mixed = self.inputs.filter("is_mixed", pl.col("supplier_id") != pl.col("process_id"))
-        weighted = mixed.with_columns(weight=pl.col("amount") / pl.col("output_amount"))
-        return weighted.filter(pl.col("weight") > 0)
+        return _weighted(self.inputs.filter("is_mixed"))
+
+    @cached_property
+    def _step_suppliers(self) -> pl.DataFrame:
+        return _weighted(self.inputs.filter("is_passed"))
 
     @cached_property
     def markets(self) -> pl.DataFrame:
@@ -152,16 +180,27 @@ class Originals:
     @cached_property
     def nested_suppliers(self) -> pl.DataFrame:
         """The `weight` in each market of every supplier and inner market, at whatever depth."""
-        direct = self.market_suppliers.select("process_id", "supplier_id", "weight")
-        inner = direct.rename({"process_id": "supplier_id", "supplier_id": "next_id", "weight": "part"})
-        levels = [direct]
-        while levels[-1].height and len(levels) < _DEEPEST_NESTING:
-            deeper = levels[-1].join(inner, on="supplier_id")
-            deeper = deeper.select(
-                "process_id", supplier_id="next_id", weight=pl.col("weight") * pl.col("part")
-            )
-            levels.append(deeper.group_by("process_id", "supplier_id").agg(total("weight")))
-        return pl.concat(levels).group_by("process_id", "supplier_id").agg(total("weight"))
+        return nested(self.market_suppliers, pl.concat([self.market_suppliers, self.handlers]))
+
+    @cached_property
+    def provincial_markets(self) -> pl.DataFrame:
+        """Where their own volumes do not tell a country's provinces apart, they have their suppliers'."""
+        markets = self.plain_markets.filter("is_provincial")
+        volumes = self.processes.select(supplier_id="process_id", supplied=pl.col("production_volume").abs())
+        supplied = (
+            self.market_suppliers.join(markets.select("process_id", "location"), on="process_id")
+            .filter(supplier_location=pl.col("location"))
+            .unique(_LINK)
+            .join(volumes, on="supplier_id")
+            .group_by("process_id")
+            .agg(total("supplied"))
+        )
+        own, theirs = (pl.col(name).fill_null(0) for name in ("production_volume", "supplied"))
+        says_nothing = ((own == 0).any() | (own.n_unique() == 1)) & (theirs > 0).all()
+        volume = pl.when(says_nothing.over("product", "unit", "country")).then(theirs).otherwise(own)
+        return markets.join(supplied, on="process_id", how="left", maintain_order="left").with_columns(
+            production_volume=volume
+        )
 
     @cached_property
     def kept_countries(self) -> list[str]:
@@ -171,3 +210,8 @@ class Originals:
     def national(self) -> pl.DataFrame:
         """Originals that are relinked: those in a country, or a part of one, that is not kept as it is."""
         return self.processes.filter(~pl.col("country").is_in(self.kept_countries)).drop_nulls("country")
+
+
+def _weighted(own_inputs: pl.DataFrame) -> pl.DataFrame:
+    weighted = own_inputs.with_columns(weight=pl.col("amount") / pl.col("output_amount"))
+    return weighted.filter(pl.col("supplier_id") != pl.col("process_id"), pl.col("weight") > 0)

@@ -13,6 +13,7 @@ from tradewind.regionalize.kinds import PROVINCES, is_assembled, with_source
 from tradewind.regionalize.local import provincial_shares
 from tradewind.regionalize.originals import Originals
 from tradewind.regionalize.swaps import applies, local_suppliers
+from tradewind.regionalize.water import water_supplies
 from tradewind.tables.system import LINKS
 from tradewind.units import size
 
@@ -173,12 +174,7 @@ class Linker:
         """Decides once for each supplier and place, and then joins that onto the millions of inputs."""
         goods = self._processes.select("product", "unit", supplier_key="process_key")
         pairs = inputs.group_by("supplier_key", "location").len("count").join(goods, on="supplier_key")
-        provincial = self._originals.processes.filter("is_provincial").join(self._keys, on="process_id")
-        pairs = pairs.join(
-            provincial.select(supplier_key="process_key", location="country"),
-            on=["supplier_key", "location"],
-            how="anti",
-        )
+        pairs = pairs.join(self._kept_at_home, on=["supplier_key", "location"], how="anti")
         needs = pairs.group_by(_NEED).agg(pl.col("count").sum())
         markets = self._markets_for(needs, with_row_mixes=False)
         self._coverage.add(
@@ -237,6 +233,14 @@ class Linker:
     @cached_property
     def _keys(self) -> pl.DataFrame:
         return self._processes.filter(kind="original").select("process_id", "process_key")
+
+    @cached_property
+    def _kept_at_home(self) -> pl.DataFrame:
+        """Provincial suppliers, by their country. Not of water, which a copy returns to the country."""
+        provincial = self._originals.processes.filter("is_provincial").join(self._keys, on="process_id")
+        if provincial.join(self._processes.filter(kind="technology_mix"), on="product", how="semi").height:
+            provincial = provincial.join(water_supplies(self._originals), on="product", how="anti")
+        return provincial.select(supplier_key="process_key", location="country")
 
     @cached_property
     def _inputs(self) -> pl.DataFrame:

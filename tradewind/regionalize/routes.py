@@ -9,6 +9,7 @@ from tradewind.errors import TradewindError, suggestion
 from tradewind.frames import share_of, total
 from tradewind.places.geography import GLOBAL, ROW
 from tradewind.regionalize.originals import Originals
+from tradewind.regionalize.unfolding import nested
 from tradewind.units import kind
 
 RouteShares = Literal["nearest", "global", "all-markets"]
@@ -30,7 +31,13 @@ def traded_products(
         "The trade data has no producer of its commodity, so it gets no trade markets.",
         made.join(produced, on="hs", how="anti").select(subject="product"),
     )
-    return made.join(produced, on="hs", how="semi")
+    traded = made.join(produced, on="hs", how="semi")
+    coverage.add(
+        "waste traded as a good",
+        "Its makers are treatments, and are copied for the countries that export it.",
+        traded.filter(pl.col("product").is_in(originals.wastes.implode())).select(subject="product"),
+    )
+    return traded
 
 
 def route_templates(originals: Originals, products: pl.Series, coverage: Coverage) -> pl.DataFrame:
@@ -90,12 +97,18 @@ def route_shares(
 def _count_other_suppliers(originals: Originals, templates: pl.DataFrame, coverage: Coverage) -> None:
     """An import step only fetches what routes make elsewhere, so nothing is lost with it."""
     others = originals.processes.filter(~pl.col("is_market")).join(templates, on="product", how="semi")
-    for known in (templates, originals.steps.filter("is_import")):
+    for known in (templates, originals.import_suppliers, originals.handlers):
         others = others.join(known, on="process_id", how="anti")
+    suppliers = pl.concat(
+        [
+            originals.unfolded.filter(~pl.col("is_inner"))["process_id"],
+            originals.import_suppliers["supplier_id"],
+        ]
+    )
     coverage.add(
         "market supplier left out",
         "It supplies an original market but is no route, so in the new markets the routes fill its share.",
-        others.join(originals.unfolded, on="process_id", how="semi").select(subject="name"),
+        others.filter(pl.col("process_id").is_in(suppliers.implode())).select(subject="name"),
     )
 
 
@@ -116,8 +129,8 @@ def _in_global_market(originals: Originals, templates: pl.DataFrame) -> pl.DataF
 
 
 def _in_all_markets(originals: Originals, templates: pl.DataFrame) -> pl.DataFrame:
-    routes = templates.select("name", supplier_id="process_id")
-    supplied = originals.market_suppliers.join(routes, on="supplier_id")
+    routes = templates.select("product", "name", supplier_id="process_id")
+    supplied = nested(originals.market_suppliers, originals.handlers).join(routes, on="supplier_id")
     return supplied.group_by("product", "name").agg(total("weight")).with_columns(basis=pl.lit("all markets"))
 
 

@@ -5,6 +5,7 @@ import polars as pl
 from tradewind.frames import share_of, total
 from tradewind.places import place_code
 from tradewind.places.geography import GLOBAL
+from tradewind.regionalize.local import is_local, local_markets
 from tradewind.regionalize.originals import Originals
 from tradewind.regionalize.profile import Swap, matches
 from tradewind.units import converts_to, kind, ratio
@@ -31,16 +32,20 @@ def local_suppliers(originals: Originals, swap: Swap, needs: pl.DataFrame) -> pl
     )
     wanted = wanted.join(sold_in, on=["product", "unit_kind"])
     fallback = [place_code(place) for place in swap.fallback]
-    chosen = originals.geography.nearest(wanted, candidates, ["product", "unit"], fallback)
-    chosen = chosen.filter(pl.col("template_rule") != "fallback").with_row_index("need")
+    every = originals.geography.nearest(wanted, candidates, ["product", "unit"], fallback).with_row_index(
+        "need"
+    )
+    chosen = every.filter(pl.col("template_rule") != "fallback")
     whole = chosen.select(
         "need", supplier_id="template_id", weight=1.0, is_local=pl.col("template_rule") == "own"
     )
-    options = [*_plants(originals, chosen), whole] if swap.take == "plants" else [whole]
+    provincial = [] if swap.suppliers else [_provincial(originals, every)]
+    national, regional = _plants(originals, chosen) if swap.take == "plants" else (whole.clear(),) * 2
+    options = [national, *provincial, regional, whole]
     found = options[0]
     for option in options[1:]:
         found = pl.concat([found, option.join(found, on="need", how="anti")])
-    shared = found.with_columns(share=share_of("weight", "need")).join(chosen, on="need")
+    shared = found.with_columns(share=share_of("weight", "need")).join(every, on="need")
     return shared.select(
         "location",
         "supplier_id",
@@ -60,7 +65,16 @@ def _candidates(originals: Originals, swap: Swap) -> pl.DataFrame:
     return originals.markets.sort("is_group", descending=True, maintain_order=True)
 
 
-def _plants(originals: Originals, chosen: pl.DataFrame) -> list[pl.DataFrame]:
+def _provincial(originals: Originals, needs: pl.DataFrame) -> pl.DataFrame:
+    """The markets of its provinces, for a country that has none as a whole."""
+    lacking = needs.filter(pl.col("template_rule") != "own").select("need", *_NEED)
+    found = lacking.join(local_markets(originals, lacking).filter(is_local()), on=_NEED)
+    return found.filter(pl.col("weight") > 0).select(
+        "need", supplier_id="market_id", weight="weight", is_local=True
+    )
+
+
+def _plants(originals: Originals, chosen: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
     """The country's own plants in the chosen market, and as second best, those of that market's region."""
     markets = originals.markets.select(template_id="process_id", market_location="location")
     suppliers = originals.market_suppliers.select(
@@ -89,4 +103,4 @@ def _plants(originals: Originals, chosen: pl.DataFrame) -> list[pl.DataFrame]:
     )
     columns = ["need", "supplier_id", "weight"]
     national = pl.concat([own.select(columns), provincial.select(columns)])
-    return [national.with_columns(is_local=True), regional.select(*columns, is_local=False)]
+    return national.with_columns(is_local=True), regional.select(*columns, is_local=False)

@@ -6,6 +6,8 @@ from tradewind.frames import total
 
 # Only markets that supply each other go on for this long, and what is left by then is far below any rounding.
 _ROUNDS, _NEGLIGIBLE = 200, 1e-14
+# ecoinvent nests market groups five deep. The limit only stops markets that supply each other.
+_DEEPEST_NESTING = 12
 
 
 def unfold(markets: pl.Series, through: pl.Series, inputs: pl.DataFrame) -> pl.DataFrame:
@@ -33,3 +35,14 @@ def unfold(markets: pl.Series, through: pl.Series, inputs: pl.DataFrame) -> pl.D
             break
     summed = pl.concat(levels).group_by("market_id", "process_id").agg(total("amount"))
     return summed.with_columns(is_inner=pl.col("process_id").is_in(through.implode()))
+
+
+def nested(direct: pl.DataFrame, links: pl.DataFrame) -> pl.DataFrame:
+    """The `weight` of each `supplier_id` in each `process_id` of `direct`, followed on through `links`."""
+    inner = links.select(supplier_id="process_id", next_id="supplier_id", part="weight")
+    levels = [direct.select("process_id", "supplier_id", "weight")]
+    while levels[-1].height and len(levels) < _DEEPEST_NESTING:
+        deeper = levels[-1].join(inner, on="supplier_id")
+        deeper = deeper.select("process_id", supplier_id="next_id", weight=pl.col("weight") * pl.col("part"))
+        levels.append(deeper.group_by("process_id", "supplier_id").agg(total("weight")))
+    return pl.concat(levels).group_by("process_id", "supplier_id").agg(total("weight"))

@@ -70,7 +70,9 @@ def _read(path: Path, coverage: Coverage) -> pl.DataFrame:
         rows.filter(pl.col("code").is_null() | pl.col("place").is_null()).select(subject=subject),
     )
     rows = rows.drop_nulls(["code", "place"])
-    repeated = ~pl.struct("item_code", "country", "year", "quantity").is_first_distinct()
+    # Parts of a country add up, but not two of its names.
+    named = to_iso2(rows["country"]).fill_null(rows["country"])
+    repeated = ~pl.struct("item_code", named, "year", "quantity").is_first_distinct()
     refuse(path, rows.filter(repeated), "repeats {item} of {country}")
     return rows.group_by("item_code", "year", "quantity", country="place").agg(total("value"))
 

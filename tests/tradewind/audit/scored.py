@@ -34,6 +34,7 @@ def scored(built, folder, factors=(("co2", None, 1.0),), more=()):
         ),
         system.PROCESSES: processes,
         system.LINKS: built.links,
+        system.MARKET_PARTS: built.parts,
         system.TECHNOSPHERE: technosphere,
         system.BIOSPHERE: built.biosphere,
         impact.CATEGORIES: categories,

@@ -199,3 +199,13 @@ def test_provinces_steps_and_imports_leave_nothing_unexplained(tracers, tmp_path
         assert not {"unexplained", "adjustments"} & set(found.causes["cause"]), built.labels[key]
         if not tracers:  # where place makes no difference, no cause has any effect
             assert found.causes["change"].abs().max() < 1e-9, built.labels[key]
+
+
+def test_imports_behind_a_storage_step_are_origins_and_freight(changes):
+    world = World()
+    lorry = world.add("lorry", LORRY, "GLO", emits={"co2": 0.1}, unit="ton kilometer")
+    haul = world.add("steel, import from CN", "steel", "FR", {steelworks(world, "CN", 3): 1, lorry: 2})
+    stored = world.add("storage", "steel", "FR", {steelworks(world, "FR", 1): 0.3, haul: 0.7}, {"co2": 0.05})
+    world.market("steel", "FR", {stored: 1})
+    built = world.regionalize({"steel": {("CN", "FR"): 1, ("FR", "FR"): 1}})
+    assert changes(built, FRENCH_STEEL) == pytest.approx({"trade origins": -0.2 * 2, "freight": -0.2 * 0.2})

@@ -22,12 +22,14 @@ SUPPLY = [("DE", "CH", 30.0), ("CH", "CH", 10.0), ("AU", "JP", 60.0)]
 MARKETS = ["CH", "RoW", "GLO"]
 
 
-def freight(copied, supply=SUPPLY, mass_kg=1.0, modes=MODES):
+def freight(copied, supply=SUPPLY, mass_kg=1.0, modes=MODES, output=1.0):
     """Tonne-kilometres by market and carrier, and what was counted. Only CH has a market of its own."""
     carriers = pl.DataFrame({"process_id": CARRIERS, "production_volume": [1, 1, 9, 1, 1, 1]}).with_columns(
         name="process_id", product="process_id", location=pl.lit("GLO"), unit=pl.lit("tkm"), output_amount=1.0
     )
-    inventory = Inventory.of(carriers, INVENTORY_INPUTS.empty(), INVENTORY_EMISSIONS.empty(), FLOWS.empty())
+    ore = carriers.head(1).with_columns(product=pl.lit("ore"), unit=pl.lit("kg"), output_amount=output)
+    made = pl.concat([carriers, ore.with_columns(process_id="product", name="product")])
+    inventory = Inventory.of(made, INVENTORY_INPUTS.empty(), INVENTORY_EMISSIONS.empty(), FLOWS.empty())
     originals = Originals(inventory, Profile(freight_modes=modes), Geography({}, {}))
     markets = pl.DataFrame({"process_id": MARKETS, "location": MARKETS}).with_columns(
         kind=pl.lit("consumption_market"),
@@ -61,6 +63,11 @@ def test_routes_replace_the_copied_freight_and_keep_its_carriers():
 def test_a_product_without_freight_goes_by_lorry_and_the_largest_ship():
     markets, _ = freight({}, mass_kg=38)
     assert markets["RoW"] == pytest.approx({"lorry": 38, "container ship": 266})
+
+
+def test_a_waste_is_bought_in_negative_amounts_and_so_is_its_freight():
+    markets, _ = freight({"lorry": -0.1, "train": -0.3}, output=-1.0)
+    assert markets["CH"] == pytest.approx({"lorry": -0.11875, "train": -0.35625})
 
 
 def test_piped_gas_takes_no_ship():

@@ -13,6 +13,7 @@ from tradewind.regionalize.relinking import technosphere_of
 from tradewind.regionalize.spatialization import locate_emissions
 from tradewind.resources.analysis.audit import audit
 from tradewind.resources.analysis.montecarlo import simulate
+from tradewind.resources.sources.national.harvests import read_harvests
 from tradewind.resources.sources.national.recipes import study_adjustments
 from tradewind.resources.study import load_study
 from tradewind.tables.national import ADJUSTMENTS
@@ -119,6 +120,12 @@ def test_the_rest_of_the_world_leaves_out_countries_with_a_data_set(tmp_path):
 def test_a_table_overrules_the_statistics(tmp_path):
     farm = Farm(tmp_path, f"{CROPS}\nadjustments = 'a.csv'", FILES | {"a.csv": HEADER + "wheat,IN,urea,1,\n"})
     assert UREA not in farm.factors("IN")
+
+
+def test_harvests_of_a_country_under_two_names_are_refused(tmp_path):
+    (file := tmp_path / "yields.csv").write_text(FILES["yields.csv"] + "Wheat,India,1,9\n")
+    with pytest.raises(InputError, match="repeats Wheat of India"):
+        read_harvests([file], Coverage())
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.tradewind.regionalize.world import POWER, World
+from tests.tradewind.regionalize.world import HEAT, POWER, World
 
 SHIP, LAND = "transport, freight, sea", "land use change"
 
@@ -200,3 +200,115 @@ def test_water_of_any_name_is_drawn_and_returned_in_one_place():
         return {"FR": 0.007, "ES": 0.08}.get(place, 0.04) * (1 if flow == "Water, river" else -1)
 
     check(built, {"etching [ES]*": 8, "etching [FR]*": 0.7}, factor=scarcity)
+
+
+def coal_world():
+    """Mines that score 0.1 in Australia and 1 in China. Australia's market adds 0.02 of freight."""
+    world = World()
+    ship = carrier(world)
+    mines = {p: world.add("mining", "coal", p, emits={"CO2": co2}) for p, co2 in (("AU", 0.1), ("CN", 1))}
+    return world, ship, mines["CN"], world.market("coal", "AU", {mines["AU"]: 1, ship: 2})
+
+
+def test_a_chain_of_imports_counts_whole_and_its_origin_makes_up_the_losses():
+    world, ship, mine, exporter = coal_world()
+    voyage = world.add("shipping, import from AU", "coal", "CN-SD", {exporter: 1.1, ship: 10})
+    landed = world.add("unloading, import from AU", "coal", "CN-SD", {voyage: 1}, {"CO2": 0.05})
+    world.add("shipping, import from AU", "coal", "RoW", {exporter: 1, ship: 99})
+    market = world.market("coal", "CN", {mine: 0.6, landed: 0.4})
+    built = world.regionalize({"coal": {("CN", "CN"): 6, ("AU", "CN"): 4}})
+    check(built, dict.fromkeys([market, "consumption market for coal [CN]"], 0.6 + 0.4 * (0.132 + 0.15)))
+
+
+@pytest.mark.parametrize("shares_from", ["nearest", "all-markets"])
+def test_a_step_that_takes_in_imports_is_no_domestic_output(shares_from):
+    world, ship, mine, exporter = coal_world()
+    voyage = world.add("coal, import from AU", "coal", "CN", {exporter: 1, ship: 10})
+    stored = world.add("storage", "coal", "CN", {mine: 0.3, voyage: 0.7}, {"CO2": 0.03})
+    market = world.market("coal", "CN", {world.add("sieving", "coal", "CN", {stored: 1}, {"CO2": 0.02}): 1})
+    built = world.regionalize({"coal": {("CN", "CN"): 3, ("AU", "CN"): 7}}, shares_from=shares_from)
+    check(built, dict.fromkeys([market, "consumption market for coal [CN]"], 0.3 + 0.7 * 0.22 + 0.05))
+    assert not built.counted("market supplier left out")
+
+
+def test_a_step_that_buys_back_from_its_market_brings_no_foreign_recipe():
+    world = World()
+    wells = {p: world.add("wells", "gas", p, emits={"CO2": co2}) for p, co2 in (("RoW", 1), ("NO", 0.1))}
+    storage = world.add("storage", "gas", "RoW", {"market for gas [GLO]": 1}, {"CO2": 0.2})
+    world.market("gas", "GLO", {wells["RoW"]: 0.8, storage: 0.2})
+    built = world.regionalize({"gas": {("NO", "NO"): 1, ("CL", "CL"): 1}})
+    check(built, {"consumption market for gas [NO]": 0.15, "consumption market for gas [CL]": 1.05})
+
+
+def test_a_step_that_adds_a_little_keeps_its_upstream_supplier():
+    world = World()
+    refinery = world.add("refining", "fuel", "US", emits={"CO2": 1})
+    world.market("fuel", "US", {world.add("blending", "fuel", "US", {refinery: 0.9}, {"CO2": 0.01}): 1})
+    check(world.regionalize({"fuel": {("US", "US"): 1}}), {"consumption market for fuel [US]": 0.91})
+
+
+def test_gas_that_is_evaporated_behind_an_import_is_counted_as_left_out():
+    world = World()
+    evaporated = world.add("evaporation, import from QA", "gas", "JP", emits={"CO2": 0.9})
+    imported = world.add("gas, import from QA", "gas", "JP", {evaporated: 1})
+    world.market("gas", "JP", {imported: 0.9, world.add("wells", "gas", "JP", emits={"CO2": 0.2}): 0.1})
+    built = world.regionalize({"gas": {("JP", "JP"): 1}})
+    assert built.counted("market supplier left out") == {"evaporation, import from QA": 1}
+
+
+@pytest.mark.parametrize(("markets", "volume"), [("MT PR", 1.0), ("MT", 5.0)])
+def test_provinces_count_by_their_output_where_their_markets_tell_too_little(markets, volume):
+    world = World()
+    for state, route, co2, made in (
+        ("MT", "tilling", 3, 6),
+        ("PR", "tilling", 2, 3),
+        ("PR", "drilling", 1, 1),
+    ):
+        world.add(route, "soy", f"BR-{state}", emits={"CO2": co2}, production_volume=made)
+    suppliers = {"MT": {"tilling [BR-MT]": 1}, "PR": {"tilling [BR-PR]": 0.75, "drilling [BR-PR]": 0.25}}
+    for state in markets.split():
+        world.market("soy", f"BR-{state}", suppliers[state], production_volume=volume)
+    check(world.regionalize({"soy": {("BR", "JP"): 1}}), {"consumption market for soy [JP]": 2.5})
+
+
+@pytest.mark.parametrize(("product", "unit"), [(POWER, "kilowatt hour"), (HEAT, "megajoule")])
+def test_a_copy_buys_power_and_heat_from_its_provinces_if_the_country_has_no_market(product, unit):
+    world = World()
+    for place, co2, volume in (("CA-QC", 0.1, 3), ("CA-AB", 0.5, 1), ("RoW", 0.9, 99)):
+        world.market(product, place, emits={"CO2": co2}, unit=unit, production_volume=volume)
+    world.add("smelting", "zinc", "RoW", {f"market for {product} [RoW]": 10})
+    check(world.regionalize({"zinc": {("CA", "US"): 1}}), {"smelting [CA]*": 2, "smelting [RoW]*": 9})
+
+
+def test_another_product_that_fills_a_market_does_not_come_on_top():
+    world = World()
+    recycled = world.add("recycling", "PET, recycled", "GLO", emits={"CO2": 1})
+    world.market(
+        "PET", "GLO", {world.add("polymerizing", "PET", "GLO", emits={"CO2": 3}): 0.8, recycled: 0.2}
+    )
+    check(world.regionalize({"PET": {("DE", "FR"): 1}}), {"consumption market for PET [FR]": 2.6})
+
+
+def test_a_traded_waste_keeps_its_sign_and_is_counted():
+    world = World()
+    landfill = world.add("landfill", "sludge", "GLO", emits={"CO2": 2}, output=-1)
+    market = world.market("sludge", "GLO", {landfill: -1, carrier(world): 10}, output=-1)
+    dyeing = world.add("dyeing", "cloth", "FR", {market: -3})
+    built = world.regionalize({"sludge": {("DE", "FR"): 1}})
+    check(built, {dyeing: 6.3})
+    assert built.counted("waste traded as a good") == {"sludge": 1}
+
+
+def test_a_country_does_not_draw_in_its_only_province_what_it_returns_at_large():
+    world = World()
+    tap = world.market("tap", "CA-QC", {world.add("pumping", "tap", "CA-QC", emits={"Water, river": 1}): 1})
+    pure = world.market(
+        "pure", "CA-QC", {world.add("filtering", "pure", "CA-QC", {tap: 1.5}, {"Water": 0.5}): 1}
+    )
+    world.add("etching", "wafer", "RoW", {pure: 1000}, {"Water": 900})
+    built = world.regionalize({"wafer": {("CA", "DE"): 1}})
+
+    def scarcity(flow, place):
+        return {"CA-QC": 0.001, "CA": 0.007}.get(place, 0.04) * (1 if flow == "Water, river" else -1)
+
+    check(built, {"etching [CA]*": 0.7}, factor=scarcity)

@@ -88,8 +88,8 @@ class World:
         )
         origins = markets.origin_shares(supply, selection, coverage)
         processes = markets.all_processes(originals, copies, routes, by_country, traded, selection, origins)
-        parts, losses = delivery(originals, processes, origins, selection, coverage)
-        shares = pl.concat([markets.market_shares(processes, by_country, origins), losses])
+        parts, losses, lost = delivery(originals, processes, origins, selection, coverage)
+        shares = pl.concat([markets.market_shares(processes, by_country, origins, lost), losses])
         freight = copied_freight(originals, processes, parts, losses, coverage)
         links = Linker(originals, processes, coverage).all_links(shares, freight, parts)
         assert markets.shares_sum_to_one(processes, shares).passed
@@ -98,7 +98,7 @@ class World:
         biosphere = BIOSPHERE.arrange(locate_emissions(originals.inventory, processes, parts))
         assert TECHNOSPHERE.problems(technosphere) + BIOSPHERE.problems(biosphere) == []
         return Built(
-            originals, selection, processes, shares, links, technosphere, biosphere, coverage.frame()
+            originals, selection, processes, shares, parts, links, technosphere, biosphere, coverage.frame()
         )
 
 
@@ -120,6 +120,7 @@ class Built:
     selection: pl.DataFrame
     processes: pl.DataFrame
     shares: pl.DataFrame
+    parts: pl.DataFrame
     links: pl.DataFrame
     technosphere: pl.DataFrame
     biosphere: pl.DataFrame
