@@ -116,7 +116,9 @@ def _members(pools: pl.DataFrame, offers: pl.DataFrame) -> pl.DataFrame:
 
     is_market, is_traded = pl.col("is_market"), is_of_product(pl.col("offer_kind") == "production_market")
     is_single = pl.col("offer") >= 0
-    is_maker = ~is_single | (~is_market & ~pl.col("is_traded") & (pl.col("offer_kind") == "original"))
+    # The copies of a product that has mixes of routes are offered in those only.
+    stands_alone = (pl.col("offer_kind") == "original") | ~is_of_product(~is_single)
+    is_maker = ~is_single | (~is_market & ~pl.col("is_traded") & stands_alone)
     offers = offers.with_columns(is_traded=is_traded, has_market=is_of_product(is_market))
     offers = offers.with_columns(is_maker=is_maker).with_columns(has_maker=is_of_product(pl.col("is_maker")))
     unmarketed = pl.col("is_maker") & ~pl.col("has_market")

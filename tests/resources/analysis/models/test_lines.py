@@ -210,3 +210,10 @@ def test_lines_that_lack_their_models_name_get_a_note(store):
     [note] = store.model([first, *ROWS[1:]]).notes()
     assert "no model named: rows 2, 3" in note
     assert store.model([first, *ROWS[1:], {"item": "lamp", "amount": 1}]).notes() == []
+
+
+def test_the_origin_of_a_product_without_trade_is_that_countrys_copy(store):
+    alumina = "aluminium oxide, metallurgical"
+    [copy] = store.search(alumina, location="AU", kind="production").process_id
+    found = line(store, item=alumina, location="DE", origin="AU")
+    assert (found.process_id, found.fallback) == (copy, False)
