@@ -20,6 +20,7 @@ from tradewind.regionalize.ids import with_ids
 
 NATIONAL_MIX = "national_mix"
 INDICATOR = "inventory indicator"
+_SHARING_A_FLOW = 250
 _COLUMNS = ("process_id", "name", "product", "location", "unit", "kind", "template_id", "output_amount")
 
 
@@ -140,8 +141,8 @@ def as_extract(
 ) -> Extract:
     """Each process emits its scores as one flow for each category, whose factor is 1 in that category.
 
-    The real flows follow, with their factors, for what a foreground emits itself. With `by_place`, each place
-    has its own flows of scores: bw2calc scans a flow's whole row for each entry that a further database adds.
+    The real flows follow, with their factors, for what a foreground emits itself. With `by_place`, only a few
+    processes of one place share a flow: bw2calc scans its whole row for each entry that a database adds.
     """
     keys = light.categories["category_key"]
     ours = pl.col("category_key").is_in(keys.implode())
@@ -152,7 +153,9 @@ def as_extract(
     )
     places = places.unique().sort("flow_id", "location")
     real = factor_matrix(places, factors.filter(ours), located.filter(ours), max(keys) + 1)
-    homes = light.processes.select(home=pl.when(by_place).then("location")).to_series()
+    part = pl.int_range(pl.len()).over("location") // _SHARING_A_FLOW + 1
+    home = pl.when(by_place).then(pl.format("{}, part {}", "location", part))
+    homes = light.processes.select(home=home).to_series()
     distinct = homes.unique().sort()
     indicators = distinct.to_frame().join(light.categories, how="cross", maintain_order="left_right")
     label = pl.format("Score, {}: {}", "method", "category")

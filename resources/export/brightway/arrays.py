@@ -40,7 +40,8 @@ class Ids:
         return cls(by_key, in_order[len(keys) :])
 
 
-def write_inventory(extract: Extract, ids: Ids, file: Path) -> None:
+def write_inventory(extract: Extract, ids: Ids, file: Path, least_entries: int = 0) -> None:
+    """Zeros, which change no sum, bring the technosphere's entries to `least_entries`."""
     own, users, suppliers, emitters = (
         ids.processes[keys.to_numpy()]
         for keys in (
@@ -50,7 +51,9 @@ def write_inventory(extract: Extract, ids: Ids, file: Path) -> None:
             extract.emissions["process_key"],
         )
     )
-    amounts = np.concatenate([extract.processes["output_amount"], extract.inputs["amount"]])
+    zeros = np.zeros(max(least_entries - len(own) - len(users), 0))
+    own = np.concatenate([own, np.full(len(zeros), own[0])])
+    amounts = np.concatenate([extract.processes["output_amount"], zeros, extract.inputs["amount"]])
     emitted = extract.emissions["amount"].to_numpy()
     package = _package(file)
     _add(

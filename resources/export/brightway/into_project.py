@@ -32,6 +32,7 @@ with redirect_stdout(sys.stderr):  # Brightway logs to the standard output that 
 
 logger = logging.getLogger("tradewind")
 _OURS = "Exported by Tradewind."
+_MOST_PADDING = 12_000
 
 
 def write_project(
@@ -150,8 +151,11 @@ def _write_databases(
         state = {"number": len(listed), "modified": now, "processed": now, "dirty": False, "searchable": True}
         depends = [biosphere] * (name in parts)
         bd.databases[name] = {"backend": "sqlite", "description": _OURS, "depends": depends, **state, **about}
+    # bw2calc finds a database's ids by bisection only if it has more entries than a tenth of all processes
+    # loaded. Otherwise it scans: 5 s instead of 0.1 s for twenty places.
+    least = min(sum(part.processes.height for part in parts.values()) // 9, _MOST_PADDING)
     for name, part in parts.items():
-        write_inventory(part, ids, bd.Database(name).filepath_processed())
+        write_inventory(part, ids, bd.Database(name).filepath_processed(), least)
     write_empty(bd.Database(biosphere).filepath_processed())
 
 

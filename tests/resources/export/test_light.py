@@ -93,6 +93,19 @@ def test_a_database_for_each_place_replaces_one_for_all_unless_a_foreground_need
         export(locations=["DE", "CN"], kinds=["production"], by_place=True)
 
 
+def test_a_small_place_is_padded_and_keeps_its_outputs(bd, example_store):
+    import bw2calc
+
+    chosen = {"locations": ["RoW", "CN"], "processes": ["window-CH"], "categories": ["climate"]}
+    tradewind.export_light(example_store, project="padded", database="tw", by_place=True, **chosen)
+    bd.projects.set_current("padded")
+    smallest = bd.Database("tw CH")
+    lca = bw2calc.LCA({next(iter(smallest)): 1}, min(bd.methods))
+    lca.lci()
+    assert len(lca.technosphere_mm.input_data_vector()) > len(smallest)
+    assert abs(lca.technosphere_matrix.data).tolist() == [1] * len(smallest)
+
+
 def test_olca_schema_reads_the_package_and_its_methods_give_the_scores(example_store, stored, tmp_path):
     import olca_schema as olca
     from olca_schema.zipio import ZipReader
