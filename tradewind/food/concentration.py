@@ -54,7 +54,7 @@ def read_weights(label: Label, table: IngredientTable) -> None:
 def check_solids(label: Label, stand_ins: StandIns) -> None:
     """Only a nutrient beyond every ordinary recipe shows concentration; allowing it always does harm."""
     first = leaves(label.ingredients)[0]
-    is_fresh = first.food.nutrients[0, WATER_COLUMN] > WET and first.id != WATER
+    is_fresh = _water_of(first) > WET and first.id != WATER
     if label.maximum_evaporation or not is_fresh or not any(name in label.nutrition for name in SOLIDS):
         return
     printed = np.array([label.nutrition.get(name, 0.0) for name in SOLIDS])
@@ -96,6 +96,12 @@ def check_water(label: Label, stand_ins: StandIns) -> None:
             node.food = wet
             cause = f"The nutrition table has too few solids for dry {node.id}"
             label.warn(f"{cause}, so it was taken as cooked or liquid.", reliability=2)
+
+
+def _water_of(leaf: Node) -> float:
+    """Ciqual gives no water for some foods, such as ham; it is then about what the solids leave."""
+    contents = leaf.food.nutrients[0]
+    return 100 - contents[_COLUMNS].sum() if np.isnan(contents[WATER_COLUMN]) else contents[WATER_COLUMN]
 
 
 def _richest(nodes: Sequence[Node]) -> Floats:

@@ -23,7 +23,7 @@ from tradewind.food.names import (
     usual_ceiling,
 )
 from tradewind.food.nutrients import MAIN, NUTRIENTS, WATER_COLUMN
-from tradewind.food.spelling import Reading
+from tradewind.food.spelling import Reading, only_qualifies
 from tradewind.food.table import WATER, IngredientTable
 
 _DENSER, _SAME_SOLIDS = 1.7, 0.35
@@ -49,11 +49,17 @@ def match_names(label: Label, table: IngredientTable) -> None:
     language = label.language or table.vocabulary.language_of([node.id for node in walk(label.ingredients)])
     guessed: dict[str, str] = {}
 
-    def matched(nodes: list[Node]) -> list[Node]:
+    def matched(nodes: list[Node], parent: Node | None = None) -> list[Node]:
         found = []
         for node in nodes:
-            node.children = matched(node.children)
-            found += [node] if node.id in table else _named(node, language, table, label.matched, guessed)
+            node.children = matched(node.children, node)
+            if node.id in table:
+                found.append(node)
+            elif (owner := found[-1] if found else parent) and _is_said_of(owner, node):
+                owner.state = owner.state or state_of(slug(node.id))
+                owner.percent = owner.percent or node.percent
+            else:
+                found += _named(node, language, table, label.matched, guessed)
         return found
 
     found = matched(label.ingredients)
@@ -68,6 +74,12 @@ def match_names(label: Label, table: IngredientTable) -> None:
         label.warn(f"Names outside the taxonomy were read by their words: {pairs}.", reliability=2)
 
 
+def _is_said_of(owner: Node, node: Node) -> bool:
+    """As in "bananas, dried" or "onions (dried)"."""
+    is_own = node.children or node.is_afterword or (node.percent and owner.percent)
+    return node.is_printed and not is_own and only_qualifies(node.id)
+
+
 def _named(
     node: Node, language: str, table: IngredientTable, matched: dict[str, str], guessed: dict[str, str]
 ) -> list[Node]:
@@ -75,12 +87,10 @@ def _named(
     written, text = node.id, node.id
     if re.match(r"[a-z]{2}:", written):
         language, text = written[:2], written[3:]
-    read = table.vocabulary.read
-    reading = read(text, language)
+    reading = table.vocabulary.read(text, language)
     if reading is None or reading.is_guess:
         parts = _AND.split((text if node.is_printed else text.replace("-", " "))[:200].casefold())
-        readings = [part for words in parts[:4] if len(parts) > 1 and (part := read(words, language))]
-        if len(readings) == len(parts) and not any(part.is_guess for part in readings):
+        if 1 < len(parts) <= 4 and (readings := table.vocabulary.read_each(parts, language)):
             matched[written] = ", ".join(part.ingredient for part in readings)
             return _several(node, readings, table)
     if reading is None:

@@ -26,10 +26,14 @@ _ANIMALS = (
     r"(?:beef|veal|pork|chicken|duck|goose|turkey|lamb|mutton|bacon|poultry|animale?|calf|sheeps?|wagyu"
     r"|boeuf|porc|poulet|canard|oie|volaille|cerdo|pollo|maiale|suino|schweine|rinder|huhner|enten)"
 )
+_BOILED = rf"(?:{_ANIMALS}|meat|fish|crab|shellfish|viande|os|poisson|crustaces?|carne)"
 _MEATS = r"(?:meat|beef|chicken|pork|bacon|ham|mince|sausages?|burgers?|steaks?|fish|tuna)"
 # The first that fits is the form: "chicken flavour" is no broth, and "beef fat" no oil.
 _FORMS = {
-    BROTH: words(r"broths? stocks? bouillons? fonds? fumet \w*bruhe caldo brodo"),
+    BROTH: words(
+        r"broths? stocks? bouillons? \w*fleischextrakt fonds? fumet \w*bruhe caldo brodo"
+        rf" {_BOILED}-extract$ ^(?:extrait|extracto|estratto|jus)-(?:concentre-|de-cuisson-)?d\w?-{_BOILED}"
+    ),
     FLAVOURING: words(
         r"flavou?r(?:ing)?s?$ aromes? aromi \w*aroma aromas \w*aromen essence"
         r" (?:essential|(?:pepper|spear)?mint|lemon|lime|orange|citrus|eucalyptus)-oil"
@@ -103,15 +107,16 @@ _MINOR = (
         re.compile(
             r"flavou?r(ing)?s?$|aroma$|^fr:aromes?\b|ferments?$|cultures?$|rennet$|essential-oil$|pectin$"
             r"|^en:(lactobacillus|bifid|streptococcus|penicillium|magnesium|natural-(colo|stab|anti|emul))"
-            r"|^en:(taurine|smoke|coagulant|(flavour-)?enhancer|(pepper|spear)?mint-oil|lactase)$"
+            r"|^en:(taurine|(.*wood-)?smoke|coagulant|(flavour-)?enhancer|(pepper|spear)?mint-oil|lactase)$"
             r"|^en:(vanillin|caffeine|enzyme|menthol|(sodium|potassium|calcium)-(?!caseinate).*)$"
         ),
         0.005,
     ),
     (
         re.compile(
-            r"^en:(vitamins?(-.*)?|minerals|thiamin.*|folic-acid|.*iron|ferr(ous|ic)-.*|calcium|zinc.*"
-            r"|cholecalciferol|colour|preservative|antioxidant)$"
+            r"^\w\w:vitamin|^en:(minerals|thiamin.*|folic-acid|.*iron|ferr(ous|ic)-.*|calcium|zinc.*"
+            r"|.*(calciferol|cobalamin|biotin|nicotinate)|.*(tocopheryl|pantothen|pyridox|retin[oy]l).*"
+            r"|folate|iodine|colour|preservative|antioxidant)$"
         ),
         0.002,
     ),

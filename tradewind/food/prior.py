@@ -13,11 +13,12 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 from scipy.special import ndtri
 
+from tradewind.food.concentration import SOLIDS
 from tradewind.food.ingredient import Floats
 from tradewind.food.label import Node
 from tradewind.food.mixture import MOST_ADDED_WATER, Mixture
 from tradewind.food.names import POWDER, is_additive, is_binder, usual_ceiling
-from tradewind.food.nutrients import WATER_COLUMN
+from tradewind.food.nutrients import NUTRIENTS, WATER_COLUMN
 from tradewind.food.percentages import FREE_ORDER_BELOW, declared_range, ordered
 from tradewind.food.table import WATER
 from tradewind.food.tuning import Tuning
@@ -29,6 +30,8 @@ _LONG_LIST = 30
 _LEAST_LOG = -16.0
 _WET, _BINDER = 75.0, 0.02
 _TRACE, _LEEWAY, _ROUNDED = 0.06, 2.0, 0.5
+_THIN, _MEATY = 3.0, 10.0
+"""Grams of solids in a broth, and of protein in what it was boiled from."""
 _STEPS = 2**16
 _NORMAL = ndtri((np.arange(256) + 0.5) / 256).astype(np.float32)
 
@@ -174,12 +177,19 @@ def trace_of(node: Node, printed: dict[str, float]) -> float | None:
 def _ceilings(nodes: Sequence[Node], printed: dict[str, float]) -> list[tuple[int, float]]:
     """The first two places whose share is usually small. What comes first is the bulk, be it salt."""
     is_wet = nodes[0].food.nutrients[0, WATER_COLUMN] > _WET and nodes[0].id != WATER
+    is_thin = nodes[0].id == WATER and sum(printed.get(name, 100) for name in SOLIDS) < _THIN
     minor = (
-        (at, _ceiling(node, is_wet) or trace_of(node, printed))
+        (at, _ceiling(node, is_wet) or trace_of(node, printed) or (is_thin and _in_broth(node, printed)))
         for at, node in enumerate(nodes)
         if at and not node.percent
     )
     return list(islice(((at, share) for at, share in minor if share), 2))
+
+
+def _in_broth(node: Node, printed: dict[str, float]) -> float | None:
+    """By order alone a fifth of a broth would be meat; its protein leaves room for a few percent."""
+    proteins = float(node.food.nutrients[0, NUTRIENTS.index("proteins")])
+    return max(printed["proteins"], _ROUNDED) / proteins if proteins > _MEATY else None
 
 
 def _ceiling(node: Node, in_wet_food: bool) -> float | None:

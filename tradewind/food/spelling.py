@@ -64,7 +64,9 @@ _QUALIFIERS = words(
     r" denoyautee?s? egouttee?s? depelliculee?s? decortiquee?s? braisee?s? rotie?s? braised drained hulled"
     r" (?:entsteint|geschalt)e?[nrs]? (?:deshuesad|pelad|asad)[oa]s? (?:denocciolat|sgusciat)[aeio]"
     r" origine-\w+ (?:frisch|gemahlen|gerostet|gehackt|gerieben|pasteurisiert|gerauchert|ganz)e?[nrs]?"
-    r" (?:ecologic|fresc|pasteurizad|tostad|molid|picad|rallad|refinad)[oa]s?"
+    r" (?:kaltgepresst|raffiniert|gehartet|gesalzen|geschwefelt|geschnitten|gewurfelt|tiefgefroren)e?[nrs]?"
+    r" (?:ecologic|fresc|pasteurizad|tostad|molid|picad|rallad|refinad|crud|enter|trocead)[oa]s?"
+    r" sin-hueso en-(?:rodajas|trozos) a-(?:fette|pezzi|cubetti) spremuto-a-freddo pressee?s?-a-froid"
     r" (?:biologic|fresc|pastorizzat|tostat|macinat|tritat|grattugiat)h?[aeio]"
 )
 # "Sugar-free gum" is no sugar, and "beef-flavoured crisps" are no beef.
@@ -102,6 +104,13 @@ def shorter_names(ingredient: str) -> Iterator[str]:
             yield f"{language}:{'-'.join(rest)}"
 
 
+def only_qualifies(text: str) -> bool:
+    """ "Getrocknet" or "cold pressed" is said of another ingredient, and names none."""
+    name = slug(text[:_MOST_LETTERS])
+    state = state_of(name)
+    return bool(name) and not _tidy(_QUALIFIERS.sub("", STATES[state].sub("", name) if state else name))
+
+
 class Vocabulary:
     """`names` gives the ingredient of each name, spelt as in `fr:huile-de-palme`; `priced` have impacts."""
 
@@ -110,9 +119,25 @@ class Vocabulary:
         self.read = lru_cache(maxsize=100_000)(self._read)
 
     def language_of(self, names: Sequence[str]) -> str:
-        """The language that knows most of these names."""
+        """The language that knows most of these names, or else most of their words."""
         slugs = [slug(name[:_MOST_LETTERS]) for name in names]
-        return max(LANGUAGES, key=lambda language: sum(f"{language}:{s}" in self._names for s in slugs))
+        tried = slugs, [word for name in slugs for word in name.split("-") if len(word) > 3]
+        return max(
+            LANGUAGES,
+            key=lambda language: [sum(f"{language}:{s}" in self._names for s in some) for some in tried],
+        )
+
+    def read_each(self, parts: Sequence[str], language: str) -> list[Reading] | None:
+        """The sides of an "and", if all are names. They may share words, as in "viande et os de poulet"."""
+        readings = [self.read(part, language) for part in parts]
+        first, last = slug(parts[0]).split("-"), slug(parts[-1]).split("-")
+        if language in _NOUN_FIRST and len(last) > 1 and last[0] in _LINKING:  # "lait de vache et de chèvre"
+            readings[-1] = self.read("-".join([first[0], *last]), language)
+        elif language in _NOUN_FIRST and len(first) == 1 and len(last) > 2 and last[1] in _LINKING:
+            whole = self.read("-".join([*first, *last[1:]]), language)
+            readings[0] = whole if whole and not whole.is_guess else readings[0]
+        found = [reading for reading in readings if reading and not reading.is_guess]
+        return found if len(found) == len(parts) else None
 
     def made_from(self, source: str, form: str) -> str | None:
         """Rapeseed oil, given rapeseed and oil."""

@@ -65,6 +65,31 @@ def test_a_food_scores_what_agribalyse_gives_it(per_kg, product, agribalyse):
     assert per_kg(product)["headline"] == pytest.approx(agribalyse, rel=0.25)
 
 
+def printed(text, **nutrition):
+    return food(**nutrition) | {"ingredients": None, "ingredients_text": text}
+
+
+@pytest.mark.parametrize(
+    ("product", "agribalyse"),
+    [
+        (printed("Aprikosen, getrocknet, geschwefelt", fat=0.5, carbs=57, protein=3), 2.03),
+        (printed("Onions (dried)", fat=0.5, carbs=70, protein=9), 1.06),
+        (printed("Mele essiccate a fette", fat=0.5, carbs=65, protein=1.5), 0.39),
+        (printed("Leche desnatada en polvo, vitaminas A y D", fat=0.8, carbs=52, protein=35), 9.08),
+        (label("ham", "salt", nutrition={"fat": 5, "proteins": 33, "salt": 5}), 10.6),
+    ],
+)
+def test_a_printed_label_scores_what_agribalyse_gives_its_food(per_kg, product, agribalyse):
+    assert per_kg(product)["headline"] == pytest.approx(agribalyse, rel=0.25)
+
+
+def test_a_broth_has_only_the_meat_that_its_protein_allows(per_kg):
+    broth = printed("Eau, viande et os de poulet, carottes, sel", fat=0.2, carbs=0.3, protein=1)
+    shares = per_kg(broth)["ingredients_mass_share"]
+    assert "en:meat" not in shares
+    assert shares["en:chicken-meat"] < 0.1  # by order alone, about a quarter
+
+
 def test_a_yoghurt_has_only_the_milk_powder_that_its_protein_allows(per_kg):
     result = per_kg(food("whole-milk", "skimmed-milk-powder", "lactic-ferments", fat=3.5, carbs=5, protein=4))
     low, high = result["impacts_ranges"][CLIMATE]
@@ -139,6 +164,7 @@ def test_a_label_reads_alike_in_five_languages(per_kg, text):
 
 def test_no_ingredient_takes_the_factor_of_what_it_is_only_made_from(table):
     others = [name for name in table.ids if name.endswith(("-broth", "-stock", "-flavouring", "-bones"))]
+    others += ["en:beef-extract", "fr:extrait-de-poisson", "fr:jus-de-cuisson-de-viande-de-boeuf"]
     assert len(others) > 100
     assert [name for name in others if table[name].impacts[0] > 3] == []
 
