@@ -1,3 +1,4 @@
+import gc
 import shutil
 import sys
 
@@ -52,7 +53,16 @@ def bd(tmp_path_factory):
         bd = pytest.importorskip("bw2data")
         if was_loaded:
             bd.projects.change_base_directories(folder, folder)
+        gc.freeze()
         yield bd
+        gc.unfreeze()
+
+
+@pytest.fixture(autouse=True)
+def cheap_changes_of_project(request):
+    """Brightway collects garbage at each change of project, which would go through all that is imported."""
+    if "bd" in request.fixturenames:
+        gc.freeze()
 
 
 @pytest.fixture(scope="session")
