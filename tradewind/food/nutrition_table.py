@@ -12,6 +12,7 @@ from tradewind.units import conversion, why_not
 
 _READ = (*ON_LABELS, "sodium", "carbohydrates-total")
 _SALT_PER_SODIUM = 2.5
+_TRACES = ("trace", "traces", "spuren", "trazas", "tracce")
 # No label prints these, so Open Food Facts has filled the table in from the ingredients.
 _NEVER_PRINTED = ("water", "galactose", "maltose", "phylloquinone", "beta-carotene")
 _COUNT_FIBRE_IN = {"en:united-states", "en:canada", "united states", "canada", "us", "usa", "ca"}
@@ -61,7 +62,7 @@ def read_number(value: Any, what: str, warnings: list[str]) -> float | None:
         return float(value)
     text = unicodedata.normalize("NFKC", str(value).strip()[:100]).casefold()
     try:
-        digits = "0" if text in ("trace", "traces") else re.sub(r"[%g]$", "", text).lstrip("<")
+        digits = "0" if text in _TRACES else re.sub(r"[%g]$", "", text).lstrip("<")
         number = float(digits.replace(",", ".")) / (2 if text.startswith("<") else 1)
     except ValueError:
         number = math.nan

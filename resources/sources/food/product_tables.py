@@ -11,6 +11,15 @@ from ...files.tabular import Field, column_key, read_header, read_table
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".ods")
 _UNITS = ("_100g", "", " (g)", " per 100g", " per 100 g", " (g/100g)", " (g/100 g)")
+_TRANSLATED = {
+    "fat": ("matières grasses", "lipides", "fett", "grasas", "grassi"),
+    "saturated-fat": ("acides gras saturés", "gesättigte fettsäuren", "grasas saturadas", "grassi saturi"),
+    "carbohydrates": ("glucides", "kohlenhydrate", "hidratos de carbono", "carboidrati"),
+    "sugars": ("sucres", "zucker", "azúcares", "zuccheri"),
+    "fiber": ("fibres", "ballaststoffe", "fibra"),
+    "proteins": ("protéines", "eiweiß", "proteínas", "proteine"),
+    "salt": ("sel", "salz", "sal"),  # not the Italian, which is too like a column of sales
+}
 _TEXT = Field(
     "ingredients_text",
     blank=True,
@@ -22,15 +31,17 @@ def _optional(name: str, *aliases: str) -> Field:
     return Field(name, required=False, blank=True, aliases=aliases)
 
 
+def _headings(nutrient: str) -> list[str]:
+    names = (nutrient, *SPELLINGS.get(nutrient, ()), *_TRANSLATED[nutrient])
+    return [name + unit for name in names for unit in _UNITS]
+
+
 # As text, since labels print "<0.5" and "3 g", and one odd cell should not stop the other products.
-_NUTRIENTS = [
-    _optional(*(name + unit for name in (nutrient, *SPELLINGS.get(nutrient, ())) for unit in _UNITS))
-    for nutrient in ON_LABELS
-] + [_optional("sodium_100g")]
+_NUTRIENTS = [_optional(*_headings(nutrient)) for nutrient in ON_LABELS] + [_optional("sodium_100g")]
 _FIELDS = [
     _TEXT,
     _optional("code", "barcode", "ean", "gtin"),
-    _optional("product_name", "name", "product"),
+    _optional("product_name", "name", "product", "produit", "produkt", "producto", "prodotto"),
     _optional("lang", "language"),
     _optional("categories_tags", "categories", "category"),
     _optional("countries_tags", "countries", "country"),

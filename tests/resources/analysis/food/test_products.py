@@ -222,3 +222,11 @@ def test_a_small_archive_of_many_lines_is_streamed_past_the_limit_for_a_document
     (file := tmp_path / "dump.jsonl.gz").write_bytes(gzip.compress(f"{json.dumps(CAKE)}\n".encode() * 50))
     assert file.stat().st_size < 1000
     assert list(read_products(file)) == [CAKE] * 50
+
+
+def test_a_retailers_headings_may_be_in_the_labels_language(tmp_path):
+    text = "EAN;Produkt;Zutaten;Fett (g);Eiweiß;Salz;Sales\n1;Käse;Milch, Salz;28;25,5;Spuren;3\n"
+    (file := tmp_path / "list.csv").write_text(text, "cp1252")
+    [product] = read_products(file)
+    assert product["product_name"] == "Käse"
+    assert read_label(product).nutrition == {"fat": 28, "proteins": 25.5, "salt": 0}
