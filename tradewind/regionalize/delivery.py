@@ -12,7 +12,8 @@ from tradewind.frames import total
 from tradewind.regionalize.kinds import is_assembled
 from tradewind.regionalize.local import NEED, is_local, local_markets
 from tradewind.regionalize.originals import Originals
-from tradewind.regionalize.voyages import ROUNDING, voyages
+from tradewind.regionalize.unfolding import ROUNDING
+from tradewind.regionalize.voyages import voyages
 from tradewind.tables.system import MARKET_PARTS
 
 

@@ -4,6 +4,8 @@ import polars as pl
 
 from tradewind.frames import total
 
+ROUNDING = 1e-5
+"""Shares that a database stores in single precision add up to 1 only this well."""
 # Only markets that supply each other go on for this long, and what is left by then is far below any rounding.
 _ROUNDS, _NEGLIGIBLE = 200, 1e-14
 # ecoinvent nests market groups five deep. The limit only stops markets that supply each other.

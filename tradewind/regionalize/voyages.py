@@ -7,12 +7,10 @@ import polars as pl
 from tradewind.coverage import Coverage
 from tradewind.frames import share_of, total
 from tradewind.places.geography import GLOBAL, ROW
+from tradewind.regionalize.import_chains import import_chains
 from tradewind.regionalize.local import local_markets
 from tradewind.regionalize.originals import Originals
-from tradewind.regionalize.unfolding import unfold
 
-ROUNDING = 1e-5
-"""Shares that a database stores in single precision add up to 1 only this well."""
 _LEG = ["process_key", "origin"]
 
 
@@ -37,7 +35,7 @@ def voyages(
     Otherwise goods that stay within one original market's area make no voyage, and others take the mean of
     the imports to the consumer.
     """
-    imports, passed = _chains(originals)
+    imports, passed = import_chains(originals)
     served = markets.drop_nulls("hs").join(imports, on=["product", "unit"], how="semi")
     legs = served.filter(pl.col("location") != GLOBAL).join(origins, on=["hs", "location"])
     legs = legs.filter(pl.col("origin") != pl.col("location"))
@@ -61,7 +59,8 @@ def voyages(
         "No import data set comes from this origin, so the mean of the others is taken. See freight.method.",
         others.select(subject="product"),
     )
-    chosen = _best(pl.concat([known, options.join(others, on=_LEG, how="semi")]), "destination_rank")
+    unknown = options.filter(~pl.col("is_relayed")).join(others, on=_LEG, how="semi")
+    chosen = _best(_best(pl.concat([known, unknown]), "destination_rank"), "is_relayed")
     consumed = chosen.with_columns(pl.col("share") / pl.len().over(_LEG))
 
     weights = selection.filter(role="consumer").select("hs", "tonnes", location="country")
@@ -80,53 +79,6 @@ def voyages(
         ways.group_by("process_key", "process_id").agg(total("amount")),
         lost.filter(pl.col("lost") > 0).group_by(_LEG).agg(total("lost")),
     )
-
-
-def _chains(originals: Originals) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """Imports, each followed back through other imports and the exporter's market.
-
-    The first frame has each one's `source`, `destination` and what is `lost`. The second has the `amount`
-    that passes through each `process_id` for one unit of each `import_id`.
-    """
-    imports, links = originals.steps.filter("is_import"), originals.import_suppliers
-    ids = imports["process_id"]
-    chains = unfold(ids, ids, originals.inputs.filter("is_passed")).rename({"market_id": "import_id"})
-    ends, columns = chains.filter(~pl.col("is_inner")), chains.columns
-    markets = originals.unfolded.select("is_inner", process_id="market_id", inner="process_id", part="amount")
-    abroad = (
-        ends.drop("is_inner")
-        .join(markets, on="process_id")
-        .with_columns(pl.col("amount") * pl.col("part"), process_id="inner")
-    )
-    whole = pl.concat([chains.join(markets, on="process_id", how="anti"), abroad.select(columns)])
-    lost = whole.filter(~pl.col("is_inner")).group_by(process_id="import_id").agg(lost=total("amount") - 1)
-
-    place = pl.coalesce("country", "location")
-    sources = (
-        ends.join(originals.processes.select("process_id", source=place), on="process_id")
-        .sort("amount", "process_id", descending=True)
-        .group_by(process_id="import_id")
-        .agg(pl.first("source"))
-    )
-    # A leg that only another import of its own place takes is no voyage by itself.
-    legs = links.join(
-        imports.select("process_id", supplier_location="location"), on=["process_id", "supplier_location"]
-    ).join(originals.market_suppliers, on="supplier_id", how="anti")
-    described = (
-        imports.join(legs, left_on="process_id", right_on="supplier_id", how="anti")
-        .join(sources, on="process_id")
-        .join(lost, on="process_id", how="left")
-        .select(
-            "process_id",
-            "product",
-            "unit",
-            lost=pl.when(pl.col("lost") > ROUNDING).then("lost").otherwise(0.0),
-            # Gas that is evaporated in the buying country does not come from there.
-            source=pl.when(pl.col("source") != place).then("source"),
-            destination=place,
-        )
-    )
-    return described, whole.filter("is_inner").drop("is_inner")
 
 
 def _best(options: pl.DataFrame, rank: str) -> pl.DataFrame:

@@ -220,6 +220,20 @@ def test_a_chain_of_imports_counts_whole_and_its_origin_makes_up_the_losses():
     check(built, dict.fromkeys([market, "consumption market for coal [CN]"], 0.6 + 0.4 * (0.132 + 0.15)))
 
 
+def test_goods_that_pass_through_a_hub_make_both_voyages_unless_a_direct_one_is_known():
+    world, ship, _, exporter = coal_world()
+    hub = world.market(
+        "coal", "NL", {world.add("coal, import from AU", "coal", "NL", {exporter: 1, ship: 10}): 1}
+    )
+    barges = {p: world.add("coal, import from NL", "coal", p, {hub: 1.1, ship: 3}) for p in ("DE", "FR")}
+    world.add("coal, import from AU", "coal", "FR", {exporter: 1, ship: 20})
+    market = world.market("coal", "DE", {barges["DE"]: 1})
+    world.market("coal", "FR", {barges["FR"]: 1})
+    built = world.regionalize({"coal": {("AU", place): 1 for place in ("NL", "DE", "FR")}})
+    expected = {"NL": 0.22, "DE": 0.272, "FR": 0.32}
+    check(built, {market: 0.272} | {f"consumption market for coal [{c}]": s for c, s in expected.items()})
+
+
 @pytest.mark.parametrize("shares_from", ["nearest", "all-markets"])
 def test_a_step_that_takes_in_imports_is_no_domestic_output(shares_from):
     world, ship, mine, exporter = coal_world()
