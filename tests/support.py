@@ -54,7 +54,7 @@ def tradewind_in_process(*arguments, expect=0):
 
 
 def tradewind_json(*arguments):
-    return json.loads(tradewind_cli(*arguments, "--format", "json").stdout)
+    return json.loads(tradewind_in_process(*arguments, "--format", "json").stdout)
 
 
 def assert_same_tables(store, other):

@@ -6,7 +6,7 @@ import os
 import dagster as dg
 import pytest
 
-from tests.support import assert_same_tables, tradewind_cli, tradewind_json
+from tests.support import assert_same_tables, tradewind_cli, tradewind_in_process, tradewind_json
 from tradewind import apply_scenario
 from tradewind.assets.runtime.graph import all_stages, ancestors
 from tradewind.assets.runtime.status import status_table
@@ -82,7 +82,7 @@ def test_rerunning_one_asset_leaves_readers_on_the_last_whole_build(project, exa
     }
     assert overview["processes"]["removed"] > 0 == overview["production"]["changed"]
     assert overview["scores"]["largest_percent"] > 0
-    assert "regionalize.cutoff" in tradewind_cli("diff", example_store, project.store).stdout
+    assert "regionalize.cutoff" in tradewind_in_process("diff", example_store, project.store).stdout
     assert len(list(project.store.glob("tables/scores/*"))) == 1
 
 

@@ -2,7 +2,7 @@ import pytest
 
 import tradewind
 from tests.pantry import CLIMATE, label
-from tests.support import tradewind_cli, tradewind_json
+from tests.support import tradewind_in_process, tradewind_json
 from tradewind.errors import InputError
 from tradewind.food.diet import GROUPS
 from tradewind.resources.sources.food.diets import read_diet, read_groups
@@ -27,8 +27,8 @@ def test_servings_out_of_range_name_the_group(servings):
 
 
 def test_mistakes_on_the_command_line():
-    assert "fish: servings" in tradewind_cli("diet", "fish=15", expect=2).stderr
-    assert "Did you mean 'cheese'" in tradewind_cli("diet", "chese=1", expect=2).stderr
+    assert "fish: servings" in tradewind_in_process("diet", "fish=15", expect=2).stderr
+    assert "Did you mean 'cheese'" in tradewind_in_process("diet", "chese=1", expect=2).stderr
 
 
 def test_factors_can_be_replaced_and_groups_added(tmp_path):
@@ -68,5 +68,8 @@ def test_a_part_of_a_diet_is_held_against_the_same_part_of_the_average():
     result = tradewind.diet_footprint({"bread": 7})
     assert result["average_of_same_groups"]["emission"] == pytest.approx(0.1558 * 365 * 1.5)
     assert "no servings of alcohol, cheese" in result["warnings"][0]
-    assert "64% of the French adult average for the same groups" in tradewind_cli("diet", "bread=7").stdout
+    assert (
+        "64% of the French adult average for the same groups"
+        in tradewind_in_process("diet", "bread=7").stdout
+    )
     assert tradewind.diet_footprint(dict.fromkeys(GROUPS, 0))["warnings"] == []
