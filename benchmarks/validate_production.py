@@ -16,7 +16,6 @@ from tradewind.trade.cutoff import select_countries
 from tradewind.trade.reexports import reassign_to_top_exporters
 from tradewind.trade.tracing import possible_trade, trace_origins
 
-FAMILIES = ("farm", "mineral")
 LEFT_OUT = {
     "neighbours' trade": ["neighbours_net_exports", "imports_nearby"],
     "latitude": ["export_ratio_at_latitude", "latitude_from_exporters"],

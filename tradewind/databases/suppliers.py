@@ -1,7 +1,6 @@
 """Finding a supplier that is named from outside its database: by id, or by name, product and place."""
 
 import re
-import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from difflib import get_close_matches
@@ -9,6 +8,7 @@ from functools import cache, cached_property
 from typing import NamedTuple
 
 from tradewind.places import place_code
+from tradewind.text import folded
 from tradewind.units import UNKNOWN, why_not
 
 _CANDIDATES = 3
@@ -127,7 +127,7 @@ def name_key(name: str) -> str:
     """Without case, accents and doubled spaces, and without the `| product | Cutoff, U` that openLCA adds."""
     if re.search(r"\|.*\|[^|]*, [US](\s*- .*)?$", name):
         name = name.partition("|")[0]
-    key = "".join(c for c in unicodedata.normalize("NFKD", name.casefold()) if not unicodedata.combining(c))
+    key = folded(name)
     for short, whole in _SPELLINGS.items():
         key = key.replace(short, whole)
     return " ".join(key.split())

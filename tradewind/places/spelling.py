@@ -2,9 +2,10 @@
 
 import json
 import re
-import unicodedata
 from importlib.util import find_spec
 from pathlib import Path
+
+from tradewind.text import folded
 
 _SHORTENED = {
     "st": "saint", "rep": "republic", "dem": "democratic", "fed": "federated", "sts": "states",
@@ -15,7 +16,7 @@ _FILLERS = {"the", "of", "and"}
 
 def name_key(name: str) -> str:
     """`Korea, Rep.` and `the Republic of Korea` have one key. Every word of substance still counts."""
-    bare = "".join(c for c in unicodedata.normalize("NFKD", name.casefold()) if not unicodedata.combining(c))
+    bare = folded(name)
     # Initials are one word, with or without their points.
     joined = re.sub(r"['\u2019]|(?<=\b\w)\.", "", bare)
     words = [str(_SHORTENED.get(word, word)) for word in re.findall(r"\w+", joined)]
