@@ -42,9 +42,9 @@ def deliveries(shipments: pl.DataFrame, network: Network) -> tuple[pl.DataFrame,
         tonnes=pl.coalesce(measured_in("unit", "kg"), "mass_kg") / 1000,
     )
     carriers = network.carriers
-    fleets = fleets_of(
-        shipments["product"].unique(), network.usual.join(carriers, on="supplier_key"), carriers
-    )
+    signs = shipments.select("product", "sign").unique("product", keep="first")
+    usual = network.usual.join(signs, on="product").with_columns(pl.col("amount") * pl.col("sign"))
+    fleets = fleets_of(signs["product"], usual.join(carriers, on="supplier_key"), carriers)
 
     def served(distance: str) -> pl.Expr:
         return pl.col("product").is_in(fleets.filter(distance=distance)["product"].implode())

@@ -96,7 +96,15 @@ def _offers(processes: pl.DataFrame, mixes: pl.DataFrame) -> pl.DataFrame:
     priority = pl.col("kind").replace_strict(_PRIORITY, default=_ORIGINAL, return_dtype=pl.Int32)
     # "market for steel" goes before "market for steel, for reuse in cars" of the same product.
     is_special = pl.col("is_market") & ~pl.col("name").str.ends_with(pl.col("product"))
-    single = listed(processes, offer=pl.col("process_key"), priority=priority + is_special)
+    # A new market has an output of 1 even for a waste, which only its treatments show to be one.
+    treated = processes.filter(pl.col("output_amount") < 0, kind="production")["product"].unique()
+    sells_waste = pl.col("is_market") & pl.col("product").is_in(treated.implode())
+    single = listed(
+        processes,
+        offer=pl.col("process_key"),
+        priority=priority + is_special,
+        output_amount=pl.when(sells_waste).then(-1.0).otherwise("output_amount"),
+    )
     is_alone = pl.len().over("offer") == 1
     national = listed(
         mixes,

@@ -40,11 +40,12 @@ def sourcing(reader: Reader, text: str, to: str, category: str | None) -> Sourci
         raise TradewindError(f"{to!r} is no country. Give a code such as DE, or a country's name.")
     producers = _producers(reader, [product])
     wanted = pl.DataFrame({"product": product, "location": place, "origin": [None, *producers["origin"]]})
-    scored = _scored(reader, wanted.with_columns(amount=1.0, unit=pl.lit(None, pl.String)))
+    sign = producers["sign"][0]
+    scored = _scored(reader, wanted.with_columns(amount=sign, unit=pl.lit(None, pl.String)))
     lines = scored.lines(key)
-    today, each = lines.row(0, named=True), scored.per_unit[:, lines["match"].to_numpy()]
-    remarks = remarks_on(lines, scored.emitted, reader.categories).filter(pl.col("topic") != "waste")
-    supplies = market_supplies(reader, lines["offer"].head(1), key)
+    today, each = lines.row(0, named=True), sign * scored.per_unit[:, lines["match"].to_numpy()]
+    remarks = remarks_on(lines, scored.emitted, reader.categories)
+    supplies = market_supplies(reader, lines["offer"].head(1), key).with_columns(pl.col("score") * sign)
     shares = supplies.group_by("origin").agg(share_today=pl.col("amount").sum() / supplies["amount"].sum())
     origins = (
         lines.with_columns(worse_in=_worse_in(each, each[:, :1], reader.categories))
@@ -67,6 +68,8 @@ def sourcing(reader: Reader, text: str, to: str, category: str | None) -> Sourci
     notes += remarks["note"].unique(maintain_order=True).to_list()
     if supplies.height and today["hs"]:
         notes.append(_on_mix(today["score"], supplies, chosen["unit"]))
+    if sign < 0:
+        notes.append("This is a waste. Each score is that of sending one unit to be treated in the origin.")
     if not today["hs"]:
         notes.append("The store has no trade in this product, so it may be one that is never shipped.")
     gaps = warnings_of(reader, [scored.demand("")], reader.categories.to_dicts())
@@ -92,10 +95,11 @@ def better_origins(reader: Reader, purchases: pl.DataFrame, per_unit: Floats, ca
         .agg(
             pl.col("row", "matched_unit").first(),
             before=pl.col("match").first(),
+            direction=pl.col("output_amount").first().sign(),
             amount=pl.col("quantity").sum(),
             score_now=pl.col("score").sum(),
         )
-        .filter(pl.col("amount") > 0)
+        .filter(pl.col("amount") * pl.col("direction") > 0)
         .sort(-pl.col("score_now").abs(), "row")
     )
     if groups.height > _PURCHASES_TRIED:
@@ -115,18 +119,18 @@ def better_origins(reader: Reader, purchases: pl.DataFrame, per_unit: Floats, ca
             scored.per_unit[:, lines["match"].to_numpy()] * lines["quantity"].to_numpy(),
             lines["freight_gap"],
         )
-    saving = pl.col("score_now") - pl.col("score")
+    saving, direction = pl.col("score_now") - pl.col("score"), options["direction"].to_numpy()
     better = (
         options.with_columns(
             score=pl.col("amount") * pl.Series(after[key]),
-            worse_in=_worse_in(after, before, reader.categories),
+            worse_in=_worse_in(direction * after, direction * before, reader.categories),
             note=gaps,
         )
         .filter(saving > _ROUNDING * pl.col("score_now").abs())
         .sort(-saving, "row", "origin")
         .filter(pl.int_range(pl.len()).over("row", "before") < _ORIGINS_OFFERED)
     )
-    tonnes = pl.col("amount") * pl.col("tonnes_each")
+    tonnes = pl.col("amount").abs() * pl.col("tonnes_each")
     return better.select(
         "row", "product", "amount", pl.col("matched_unit").alias("unit"), "location", "now", "origin",
         "score_now", "score", saving.alias("saving"),
@@ -233,6 +237,7 @@ def _producers(reader: Reader, products: "pl.Series | list[str]") -> pl.DataFram
         "product",
         "hs",
         origin="location",
+        sign=pl.col("output_amount").sign(),
         recipe=pl.col("template_rule").replace_strict(_RECIPES, default="world"),
         tonnes_each=pl.coalesce(measured_in("unit", "kg"), "mass_kg") / 1000,
     )
