@@ -51,7 +51,7 @@ class ModelRows(NamedTuple):
 
 def read_model(source: ModelSource, name: str | None, coverage: Coverage) -> ModelRows:
     if isinstance(source, str | PathLike):
-        file = expanded(source)
+        file = expanded(Path(source))
         label, name = str(file), name or file.stem
         point = read_grid(file, _HEADINGS, coverage=Coverage(), rows=HEAD_ROWS).point
         table = read_table(file, _FIELDS, coverage=coverage)
