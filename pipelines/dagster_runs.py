@@ -9,6 +9,7 @@ import dagster as dg
 
 from tradewind.errors import TradewindError, suggestion
 
+from ..assets.runtime.ahead import waits_for_reading
 from ..assets.runtime.definition import all_assets
 from ..assets.runtime.graph import all_stages, ancestors
 from ..assets.runtime.versions import Standing
@@ -62,14 +63,10 @@ def _waves(due: Sequence[Standing]) -> Iterator[list[Standing]]:
             blocked = [s for s in waiting if s.partition or ancestors(s.recipe.stage) & outside]
             wave = [standing for standing in waiting if standing not in blocked]
             # What is being read ahead gets the most time if all that can do without it comes first.
-            if any(not _waits_for_reading(standing) for standing in blocked):
-                wave = [standing for standing in wave if not _waits_for_reading(standing)] or wave
+            if not all(waits_for_reading(s.recipe.stage) for s in blocked):
+                wave = [s for s in wave if not waits_for_reading(s.recipe.stage)] or wave
         yield wave
         waiting = [standing for standing in waiting if standing not in wave]
-
-
-def _waits_for_reading(standing: Standing) -> bool:
-    return any(all_stages()[key].reads_ahead for key in (standing.asset, *ancestors(standing.recipe.stage)))
 
 
 def materialize(due: list[Standing], workspace: Workspace, study: Study) -> None:

@@ -57,7 +57,7 @@ def refresh(workspace: Workspace, select: str | None = None) -> list[str]:
         due = _due(survey(study, store.root), chosen)
         try:
             if due or may_have_open_runs(store.root):
-                with reading_ahead((standing.recipe for standing in due), workspace, study):
+                with reading_ahead([standing.recipe for standing in due], workspace, study):
                     from .dagster_runs import materialize  # a run with nothing to do is spared this import
 
                     materialize(due, replace(workspace, tidy_each_step=False), study)

@@ -1,6 +1,6 @@
 """Independent work side by side. NumPy, SciPy and polars release the interpreter's lock in long calls."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
@@ -13,3 +13,12 @@ def together(first: Callable[[], First], second: Callable[[], Second]) -> tuple[
     with ThreadPoolExecutor(1) as pool:
         other = pool.submit(second)
         return first(), other.result()
+
+
+def prefetched(items: Iterator[First]) -> Iterator[First]:
+    """Each item is made while the one before it is in use. None of them may be None."""
+    with ThreadPoolExecutor(1) as pool:
+        coming = pool.submit(next, items, None)
+        while (item := coming.result()) is not None:
+            coming = pool.submit(next, items, None)
+            yield item

@@ -5,7 +5,7 @@ moves: the stage's own step comes as late as it can, takes the result, and check
 """
 
 import logging
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from logging.handlers import QueueHandler
 from pathlib import Path
@@ -22,8 +22,9 @@ from tradewind.tables import Table
 from ...resources.files.workers import in_worker, worker_count
 from ...resources.study import Study
 from ...resources.study.workspace import Workspace
+from ..framework import Stage
 from .execution import Execution, open_execution
-from .graph import all_stages
+from .graph import all_stages, ancestors
 from .versions import Recipe
 
 logger = logging.getLogger("tradewind")
@@ -42,14 +43,19 @@ _STARTED: dict[str, Callable[[], _Outcome]] = {}
 
 
 @contextmanager
-def reading_ahead(due: Iterable[Recipe], workspace: Workspace, study: Study) -> Iterator[None]:
+def reading_ahead(due: Sequence[Recipe], workspace: Workspace, study: Study) -> Iterator[None]:
+    has_other_work = worker_count() > 1 and not all(waits_for_reading(recipe.stage) for recipe in due)
     with ExitStack() as stack:
         for recipe in due:
-            if recipe.stage.reads_ahead and worker_count() > 1 and _is_large(recipe, study):
+            if recipe.stage.reads_ahead and has_other_work and _is_large(recipe, study):
                 job = (recipe.stage.key, workspace)
                 _STARTED[recipe.version] = stack.enter_context(in_worker(_compute, job))
                 stack.callback(_STARTED.pop, recipe.version, None)
         yield
+
+
+def waits_for_reading(stage: Stage) -> bool:
+    return any(all_stages()[key].reads_ahead for key in (stage.key, *ancestors(stage)))
 
 
 def run_or_collect(execution: Execution) -> None:

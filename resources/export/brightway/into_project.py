@@ -17,7 +17,7 @@ import polars as pl
 
 from tradewind.errors import TradewindError
 from tradewind.lca.extract import Extract
-from tradewind.threads import together
+from tradewind.threads import prefetched, together
 from tradewind.units import unit_of
 
 from ...sources.brightway_project import DATABASE_FILE, load_pickle
@@ -71,7 +71,9 @@ def write_project(
         edges = (rows for name, part in parts.items() for rows in edge_rows(part, name, biosphere))
         with _restored_on_failure(folder, names, old_methods), transaction(folder / DATABASE_FILE) as cursor:
             rows = node_rows(numbers, every)
-            together(lambda: replace_rows(cursor, names, rows, edges), lambda: _make_searchable(nodes))
+            together(
+                lambda: replace_rows(cursor, names, rows, prefetched(edges)), lambda: _make_searchable(nodes)
+            )
             _write_databases(parts, ids, nodes, names, {"export": database, **(about or {})})
             _write_methods(extract, dict(zip(ids.flows.tolist(), count())) | same, database, old_methods)
 

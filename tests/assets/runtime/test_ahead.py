@@ -34,5 +34,10 @@ def test_bad_input_fails_in_its_own_step(tmp_path, ran_here):
     inventory = shutil.copytree(EXAMPLE_STUDY.parent / "inventory", tmp_path / "inventory")
     (inventory / "inputs.csv").write_text("process_id,supplier_id,amount\na,b,much\n")
     with pytest.raises(InputError, match=r"inputs\.csv"):
-        run(None, tmp_path / "store", overrides=[f"inventory.path={inventory}"], select="inventory")
-    assert ran_here == ["inventory"]
+        run(
+            None,
+            tmp_path / "store",
+            overrides=[f"inventory.path={inventory}"],
+            select="inventory,commodities",
+        )
+    assert ran_here == ["commodities", "inventory"]
