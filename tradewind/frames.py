@@ -33,17 +33,17 @@ def sums_by(frame: pl.DataFrame, key: Sequence[str], *columns: str) -> pl.DataFr
     code, kinds = _coded(frame.select(key))
     order = np.argsort(code, kind="stable")
     code = code[order]
-    starts = np.flatnonzero(np.diff(code, prepend=-1))
+    starts = np.flatnonzero(np.append(True, code[1:] != code[:-1]))
     sums = {name: np.add.reduceat(frame[name].fill_null(0).to_numpy()[order], starts) for name in columns}
     # Reading the keys from their codes is twice as fast as fetching them from rows all over the frame.
     code, keys = code[starts], []
     for values in reversed(kinds):
         code, ranks = np.divmod(code, len(values))
-        keys.append(values.gather(ranks.astype(np.uint32)))
+        keys.append(values.gather(ranks))
     return pl.DataFrame(keys[::-1]).with_columns(**sums)
 
 
-def group_codes(keys: pl.DataFrame) -> NDArray[np.int64]:
+def group_codes(keys: pl.DataFrame) -> NDArray[np.signedinteger]:
     """One integer for each row, which sorts as its values do, and several times faster than texts."""
     return _coded(keys)[0]
 
@@ -60,11 +60,14 @@ def dense_groups(keys: pl.DataFrame) -> tuple[NDArray[np.intp], NDArray[np.intp]
     return (np.cumsum(row_of >= 0) - 1)[code], row_of[row_of >= 0]
 
 
-def _coded(keys: pl.DataFrame) -> tuple[NDArray[np.int64], list[pl.Series]]:
+def _coded(keys: pl.DataFrame) -> tuple[NDArray[np.signedinteger], list[pl.Series]]:
     """Also gives, for each column, the value of each rank."""
-    code, kinds = np.zeros(keys.height, np.int64), []
+    code, kinds, span = np.zeros(keys.height, np.int32), [], 1
     for column in keys:
         ranks, values = _whole_ranks(column) if column.dtype.is_integer() else _text_ranks(column)
+        # On millions of rows, most of the time goes into getting memory, so codes stay narrow while they fit.
+        if (span := span * len(values)) > np.iinfo(code.dtype).max:
+            code = code.astype(np.int64)
         code *= len(values)
         code += ranks
         kinds.append(values.alias(column.name))

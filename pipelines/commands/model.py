@@ -139,7 +139,7 @@ def source(
             for found in each:
                 _print_sourcing(found)
         else:
-            print_rows(reader, pl.concat(found.origins for found in each), form)
+            print_rows(reader, pl.concat(found.rows for found in each), form)
         print_notes(reader, form, notes_of(each))
 
 

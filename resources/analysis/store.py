@@ -166,7 +166,7 @@ class Store:
 
         each = sourcings(self._reader, product, to, category)
         log_warnings(notes_of(each))
-        return pl.concat(one.origins for one in each).to_pandas()
+        return pl.concat(one.rows for one in each).to_pandas()
 
     def weighted(self, units: Alternatives, weighting: Path | str = "EF 3.1") -> "pd.DataFrame":
         """Like `score_many`, with `normalized` and `weighted` scores, and each alternative's single score."""

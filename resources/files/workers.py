@@ -19,11 +19,17 @@ Job = TypeVar("Job")
 Result = TypeVar("Result")
 
 _MAX_WORKERS = 8  # each holds its own copy of polars
+_IS_WORKER = "TRADEWIND_IS_WORKER"
 
 
 def worker_count() -> int:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return min(cores or 1, _MAX_WORKERS)
+
+
+def idle_cores() -> int:
+    """Those that a short job can count on: a worker leaves one to the process that started it."""
+    return max(worker_count() - (_IS_WORKER in os.environ), 1)
 
 
 def map_in_workers(function: Callable[[Job], Result], jobs: Iterable[Job]) -> Iterator[Result]:
@@ -51,7 +57,7 @@ def in_worker(function: Callable[[Job], Result], job: Job) -> Iterator[Callable[
         return returned
 
     command = [sys.executable, "-P", "-m", __name__]  # -P: the user's own `polars.py` is not ours
-    one_thread = os.environ | {"POLARS_MAX_THREADS": "1"}
+    one_thread = os.environ | {"POLARS_MAX_THREADS": "1", _IS_WORKER: "1"}
     with (
         Popen(command, stdin=PIPE, stdout=PIPE, stderr=PIPE, env=one_thread) as process,
         ThreadPoolExecutor(1) as pipes,

@@ -20,3 +20,8 @@ def test_sums_and_groups_equal_a_plain_count(years, texts):
     groups, rows = dense_groups(keys := frame.drop("tonnes"))
     assert keys[rows].rows() == sorted(expected)
     assert keys[rows[groups]].equals(keys)
+
+
+def test_keys_too_many_for_32_bits_stay_apart():
+    frame = pl.DataFrame({name: np.arange(2000)[::-1] for name in "abc"} | {"tonnes": 1.0})
+    assert sums_by(frame, list("abc"), "tonnes").equals(frame.reverse())

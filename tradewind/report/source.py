@@ -27,6 +27,14 @@ class Sourcing:
     categories: pl.DataFrame
     """The `mix` and the `best` origin's score in every category."""
     notes: list[str]
+    sign: float = 1.0
+    """-1 for a waste, whose scores here are those of sending one unit."""
+
+    @property
+    def rows(self) -> pl.DataFrame:
+        """`origins` for programs: per unit of product like every stored score, and the lowest first."""
+        signed = pl.col("production", "freight", "score", "mix") * self.sign
+        return self.origins.with_columns(signed).sort("score", "origin")
 
     @property
     def best(self) -> dict:

@@ -29,6 +29,10 @@ from .background import background_of, market_supplies, score_lines, stored
 
 _CANDIDATES, _PURCHASES_TRIED, _ORIGINS_OFFERED = 12, 200, 3
 _ROUNDING = 1e-9
+_ON_WASTE = (
+    "This is a waste. Tables and reports score sending one unit to be treated in the origin. CSV, JSON and "
+    "Python have the opposite sign, as `tradewind product` does, so there the highest score is the best."
+)
 _RECIPES = {"own": "own", "provinces": "own", "country": "own", "region": "regional", "fallback": "unrelated"}
 
 
@@ -69,14 +73,14 @@ def sourcing(reader: Reader, text: str, to: str, category: str | None) -> Sourci
     if supplies.height and today["hs"]:
         notes.append(_on_mix(today["score"], supplies, chosen["unit"]))
     if sign < 0:
-        notes.append("This is a waste. Each score is that of sending one unit to be treated in the origin.")
+        notes.append(_ON_WASTE)
     if not today["hs"]:
         notes.append("The store has no trade in this product, so it may be one that is never shipped.")
     gaps = warnings_of(reader, [scored.demand("")], reader.categories.to_dicts())
     notes += [f"Warning: {sentence}" for sentence in gaps]
     about = (chosen, today["matched_unit"], today["matched"], today["score"])
     return Sourcing(
-        product, place, *about, shown, categories.with_columns(against_mix=_change("best")), notes
+        product, place, *about, shown, categories.with_columns(against_mix=_change("best")), notes, sign
     )
 
 

@@ -17,7 +17,7 @@ from tradewind.inventory import Inventory
 from tradewind.places.geography import GLOBAL
 from tradewind.units import UNKNOWN
 
-from ....files.workers import map_in_workers, worker_count
+from ....files.workers import idle_cores, map_in_workers
 from ...brightway_project import DATABASE_FILE, brightway_unit, chosen, load_pickle, project_folder, reading
 from .arrays import array_edges, array_file
 from .graph import EDGES, NODES, PROCESS_TYPES, TAKES, TREATS, inventory_of
@@ -93,7 +93,7 @@ def _all_edges(connection: sqlite3.Connection, database: str, file: Path) -> pl.
     first, last, count = connection.execute(query, [database]).fetchone()
     if not count:
         return pl.DataFrame(schema=EDGES)
-    parts = worker_count() if count >= _FEWEST_FOR_WORKERS else 1
+    parts = idle_cores() if count >= _FEWEST_FOR_WORKERS else 1
     step = (last - first) // parts + 1
     jobs = [(file, database, start, start + step - 1) for start in range(first, last + 1, step)]
     return pl.concat(map_in_workers(_some_edges, jobs) if parts > 1 else map(_some_edges, jobs))

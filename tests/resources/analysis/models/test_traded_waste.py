@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.support import tradewind_in_process
 from tradewind import open_store, run
 
 FILES = {
@@ -24,8 +25,12 @@ def test_the_best_origin_is_the_cleanest_treatment_and_a_credit_gets_a_note(tmp_
     run(tmp_path / "study.toml", tmp_path / "store")
     with open_store(tmp_path / "store") as store:
         origins = store.source("scrap", "PL")
-        assert origins[["origin", "score"]].to_numpy().tolist()[:2] == [["FR", 1], ["DE", 3]]
-        assert origins.worse_in.notna().tolist()[:2] == [False, True]
+        assert origins[["origin", "score"]].to_numpy().tolist() == [["DE", -3], ["RoW", -3], ["FR", -1]]
+        assert origins.worse_in.notna().tolist()[-2:] == [True, False]
+        produced = store.product("scrap").set_index("country").produced
+        assert origins.production.tolist() == pytest.approx(produced[origins.origin].tolist())
         [better] = store.model({"scrap [PL]": -10}).alternatives().itertuples()
         assert (better.origin, better.saving) == ("FR", pytest.approx(10))
         assert "the amount is a credit" in store.model({"scrap [PL]": 10}).notes()[0]
+    shown = tradewind_in_process("source", "scrap", "--to", "PL", "--store", tmp_path / "store")
+    assert "The best origin, FR" in shown.stdout
