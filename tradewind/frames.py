@@ -35,7 +35,7 @@ def sums_by(frame: pl.DataFrame, key: Sequence[str], *columns: str) -> pl.DataFr
     code = code[order]
     starts = np.flatnonzero(np.append(True, code[1:] != code[:-1]))
     sums = {name: np.add.reduceat(frame[name].fill_null(0).to_numpy()[order], starts) for name in columns}
-    # Reading the keys from their codes is twice as fast as fetching them from rows all over the frame.
+    # Reading the keys from their codes spares fetching them from rows all over the frame.
     code, keys = code[starts], []
     for values in reversed(kinds):
         code, ranks = np.divmod(code, len(values))
